@@ -1,0 +1,1 @@
+"""The questions that managers ask, answered with `solve`: compare, sweep and fit."""

@@ -1,0 +1,133 @@
+"""A model as numpy arrays, with every default filled in."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from coplan.demand import CURVES, Array, Curve
+from coplan.fields import PerPeriod
+
+if TYPE_CHECKING:
+    from coplan.model import Model
+
+FORMS = tuple(CURVES.values())
+
+
+def spread(value: PerPeriod | None, periods: int, default: float) -> Array:
+    """A per-period field as an array of one number per period."""
+    if isinstance(value, tuple):
+        return np.array([default if entry is None else entry for entry in value])
+    return np.full(periods, default if value is None else value)
+
+
+@dataclass(frozen=True)
+class Arrays:
+    """Fields keep the model's names. Shapes are in J products, T periods and R resources; "no limit" is inf.
+
+    Closing stock is folded into `min_stock`. A given price is a pair of equal price limits. Under constant pricing,
+    each product's limits are those that hold in all periods. Advertising that the budget rules out has no effect.
+    """
+
+    form: Array  # (J,) index into FORMS
+    alpha: Array  # (J,)
+    beta: Array  # (J,)
+    midpoint: Array  # (J,)
+    constant: Array  # (J,) whether the product has one price to choose for all periods
+    ad_effect: Array  # (J,)
+    ad_exponent: Array  # (J,)
+    ad_minimum: Array  # (J,)
+    opening_stock: Array  # (J,)
+    min_lot: Array  # (J,)
+    seasonality: Array  # (J, T)
+    unit_cost: Array  # (J, T)
+    holding_cost: Array  # (J, T)
+    setup_cost: Array  # (J, T)
+    min_stock: Array  # (J, T)
+    max_stock: Array  # (J, T)
+    min_price: Array  # (J, T)
+    max_price: Array  # (J, T)
+    min_sales: Array  # (J, T)
+    capacity_use: Array  # (R, J)
+    setup_time: Array  # (R, J)
+    capacity: Array  # (R, T)
+    overtime_cost: Array  # (R, T)
+    overtime_limit: Array  # (R, T); 0 where there is no overtime
+    ad_budget: float
+    allow_lost_sales: bool
+
+    @classmethod
+    def of(cls, model: Model) -> Arrays:
+        products, resources, periods = model.products, model.resources, len(model.periods)
+
+        def each(name: str) -> Array:
+            return np.array([getattr(product, name) for product in products], dtype=float)
+
+        def table(items: Sequence[Any], name: str, default: float) -> Array:
+            return np.array([spread(getattr(item, name), periods, default) for item in items]).reshape(-1, periods)
+
+        def on_resources(name: str) -> Array:
+            values = [getattr(product, name) for product in products]
+            rows = [[v.get(r.name, 0.0) if isinstance(v, Mapping) else v for v in values] for r in resources]
+            return np.array(rows, dtype=float).reshape(len(resources), len(products))
+
+        curves = [product.curve for product in products]
+        given = np.array([product.demand == "fixed" for product in products])
+        constant = ~given & (model.pricing == "constant")
+        floor, ceiling = table(products, "min_price", 0.0), table(products, "max_price", math.inf)
+        floor[constant] = floor[constant].max(axis=1, keepdims=True)
+        ceiling[constant] = ceiling[constant].min(axis=1, keepdims=True)
+        floor[given] = ceiling[given] = table([p for p in products if p.demand == "fixed"], "price", 0.0)
+        min_stock = table(products, "min_stock", 0.0)
+        min_stock[:, -1] = np.maximum(min_stock[:, -1], each("closing_stock"))
+        overtime_cost = table(resources, "overtime_cost", math.nan)
+        budget = math.inf if model.ad_budget == "unlimited" else model.ad_budget
+        return cls(
+            form=np.array([FORMS.index(type(curve)) for curve in curves]),
+            alpha=np.array([curve.alpha for curve in curves]),
+            beta=np.array([curve.beta for curve in curves]),
+            midpoint=np.array([curve.midpoint for curve in curves]),
+            constant=constant,
+            ad_effect=each("ad_effect") * ((budget > 0) & (each("ad_minimum") <= budget)),
+            ad_exponent=each("ad_exponent"),
+            ad_minimum=each("ad_minimum"),
+            opening_stock=each("opening_stock"),
+            min_lot=each("min_lot"),
+            seasonality=table(products, "seasonality", 1.0),
+            unit_cost=table(products, "unit_cost", 0.0),
+            holding_cost=table(products, "holding_cost", 0.0),
+            setup_cost=table(products, "setup_cost", 0.0),
+            min_stock=min_stock,
+            max_stock=table(products, "max_stock", math.inf),
+            min_price=floor,
+            max_price=ceiling,
+            min_sales=table(products, "min_sales", 0.0),
+            capacity_use=on_resources("capacity_use"),
+            setup_time=on_resources("setup_time"),
+            capacity=table(resources, "capacity", 0.0),
+            overtime_cost=np.nan_to_num(overtime_cost),
+            overtime_limit=np.where(np.isnan(overtime_cost), 0.0, table(resources, "overtime_limit", math.inf)),
+            ad_budget=budget,
+            allow_lost_sales=model.allow_lost_sales,
+        )
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.seasonality.shape
+
+    def curves(self) -> Iterator[tuple[Array, Curve]]:
+        """The products of each form, with one curve for them all whose parameters have the shape (products, 1)."""
+        for form in np.unique(self.form):
+            rows = np.flatnonzero(self.form == form)
+            yield rows, FORMS[form](self.alpha[rows, None], self.beta[rows, None], self.midpoint[rows, None])
+
+    def demand(self, price: Array, advertising: Array) -> Array:
+        """γ·max(0, f(P) + δW^r), and 0 where the price is NaN (not offered). All shapes are (J, T)."""
+        volume = self.ad_effect[:, None] * np.maximum(advertising, 0.0) ** self.ad_exponent[:, None]
+        for rows, curve in self.curves():
+            volume[rows] += curve.volume(price[rows])
+        return self.seasonality * np.where(np.isnan(price) | (self.seasonality == 0), 0.0, np.maximum(volume, 0.0))

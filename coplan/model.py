@@ -1,0 +1,162 @@
+"""The planning problem as plain, frozen, validated data. Each input field is declared here, once.
+
+Use `dataclasses.replace` to make a variant; it is validated again.
+"""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Literal
+
+from coplan import rules
+from coplan.demand import CURVES, Curve
+from coplan.errors import InputError
+from coplan.fields import REQUIRED, PerPeriod, PerResource, check_fields, declare, is_list
+
+
+# fmt: off
+@dataclass(frozen=True)
+class Product:
+    """One product. A `PerPeriod` field is one number, or one entry per period with None for the default."""
+
+    name: str = declare(
+        REQUIRED, "Product", "A name or code that no other product has.",
+        kind="text", aliases=("product name", "product code", "item", "sku"))
+    _: KW_ONLY
+    demand: str = declare(
+        "linear", "Demand curve",
+        "How demand answers to the price P: linear α − βP, isoelastic αP^−β, exponential αe^−βP, "
+        "logit α / (1 + e^β(P − midpoint)), or fixed α at a given price.",
+        kind="choice", choices=tuple(CURVES), aliases=("curve", "demand form"), advanced=True)
+    alpha: float | None = declare(
+        None, "Market size", "The scale of demand at a seasonality of 1. For a linear curve, demand at a price of 0.",
+        symbol="α", aliases=("demand intercept",))
+    beta: float | None = declare(
+        None, "Price sensitivity", "How fast demand falls with price. For a linear curve, units lost per 1 of price.",
+        symbol="β", above=0.0, aliases=("demand slope",))
+    midpoint: float | None = declare(
+        None, "Midpoint price", "Logit curve only: the price at which half of the market buys.",
+        least=None, advanced=True)
+    today_price: float | None = declare(
+        None, "Today's price",
+        "The price charged now. With today's volume and an elasticity it stands in for α and β. Compare uses it too.",
+        above=0.0, aliases=("current price",), advanced=True)
+    today_volume: float | None = declare(
+        None, "Today's volume", "Demand at today's price, with a seasonality of 1 and no advertising.",
+        above=0.0, aliases=("current volume",), advanced=True)
+    elasticity: float | None = declare(
+        None, "Elasticity", "The percentage of demand lost when today's price rises by 1%. The sign is ignored.",
+        least=None, aliases=("price elasticity",), advanced=True)
+    price: PerPeriod | None = declare(
+        None, "Given price", "Fixed demand only: the price that the product sells at. It may be 0.",
+        kind="per_period", aliases=("fixed price", "contract price"), advanced=True)
+    seasonality: PerPeriod = declare(
+        1.0, "Seasonality", "Multiplies demand in the period. It is used as typed and never rescaled.",
+        kind="per_period", symbol="γ", aliases=("gamma",))
+    unit_cost: PerPeriod = declare(
+        0.0, "Unit cost", "The cost of making one unit.",
+        kind="per_period", symbol="c", aliases=("variable cost", "production cost"))
+    holding_cost: PerPeriod = declare(
+        0.0, "Holding cost", "The cost of one unit in stock at the end of a period.",
+        kind="per_period", symbol="h", aliases=("carrying cost", "inventory cost"))
+    setup_cost: PerPeriod = declare(
+        0.0, "Setup cost", "Paid in each period in which the product is made, in the same money as total revenue.",
+        kind="per_period", symbol="a")
+    capacity_use: PerResource = declare(
+        1.0, "Capacity per unit", "The capacity that making one unit takes.", kind="per_resource", symbol="v")
+    ad_effect: float = declare(
+        0.0, "Advertising effect", "Spending W in a period adds δW^r to demand, before seasonality.",
+        symbol="δ", aliases=("delta",))
+    ad_exponent: float = declare(
+        0.5, "Advertising exponent", "The r in δW^r. The nearer to 0, the sooner more advertising stops helping.",
+        symbol="r", above=0.0, below=1.0, advanced=True)
+    ad_minimum: float = declare(
+        0.0, "Minimum advertising", "A period's spend on the product is 0 or at least this.",
+        symbol="ω", aliases=("advertising threshold",), advanced=True)
+    setup_time: PerResource = declare(
+        0.0, "Setup time", "The capacity that a setup takes.", kind="per_resource", advanced=True)
+    opening_stock: float = declare(
+        0.0, "Opening stock", "On hand at the start, and already paid for.",
+        aliases=("initial stock", "opening inventory"), advanced=True)
+    closing_stock: float = declare(
+        0.0, "Closing stock", "The least stock to leave at the end of the last period.",
+        aliases=("final stock", "closing inventory"), advanced=True)
+    min_stock: PerPeriod = declare(
+        0.0, "Minimum stock", "The least stock at the end of a period.",
+        kind="per_period", aliases=("safety stock",), advanced=True)
+    max_stock: PerPeriod | None = declare(
+        None, "Maximum stock", "The most stock at the end of a period. Blank means no limit.",
+        kind="per_period", advanced=True)
+    min_price: PerPeriod = declare(
+        0.0, "Minimum price", "The lowest price allowed.", kind="per_period", aliases=("price floor",), advanced=True)
+    max_price: PerPeriod | None = declare(
+        None, "Maximum price", "The highest price allowed. Blank means no limit; equal limits fix the price.",
+        kind="per_period", aliases=("price ceiling",), advanced=True)
+    min_sales: PerPeriod = declare(
+        0.0, "Committed orders", "Units that must be sold in the period, at that period's planned price.",
+        kind="per_period", aliases=("minimum sales",), advanced=True)
+    min_lot: float = declare(
+        0.0, "Minimum lot", "The least quantity made in a period with a setup.", advanced=True)
+
+    def __post_init__(self) -> None:
+        problems = check_fields(self)
+        problems += rules.product_problems(self, {problem.field for problem in problems})
+        if problems:
+            raise InputError(replace(problem, product=self.name) for problem in problems)
+
+    @property
+    def curve(self) -> Curve:
+        """The demand curve, with α and β as typed or as they follow from today's price, volume and elasticity."""
+        return rules.curve_of(self)
+
+
+@dataclass(frozen=True)
+class Resource:
+    """A machine, line or crew that limits production."""
+
+    name: str = declare(
+        REQUIRED, "Resource", "A name that no other resource has.", kind="text", aliases=("resource name",))
+    capacity: PerPeriod = declare(
+        REQUIRED, "Capacity", "What is available in the period. 0 is a shutdown.", kind="per_period", symbol="b")
+    _: KW_ONLY
+    overtime_cost: PerPeriod | None = declare(
+        None, "Overtime cost", "The cost of one unit of extra capacity. Blank means no overtime.",
+        kind="per_period", advanced=True)
+    overtime_limit: PerPeriod | None = declare(
+        None, "Overtime limit", "The most extra capacity to be had in the period. Blank means no limit.",
+        kind="per_period", advanced=True)
+
+    def __post_init__(self) -> None:
+        if problems := check_fields(self):
+            raise InputError(replace(problem, resource=self.name) for problem in problems)
+
+
+@dataclass(frozen=True)
+class Model:
+    """Everything that decides the best plan. With no resources there is no capacity limit."""
+
+    periods: Sequence[str]
+    products: Sequence[Product]
+    resources: Sequence[Resource] = ()
+    _: KW_ONLY
+    pricing: Literal["dynamic", "constant"] = declare(
+        "dynamic", "Pricing", "dynamic: a price for every period. constant: one price per product.",
+        kind="choice", choices=("dynamic", "constant"), aliases=("pricing strategy",))
+    ad_budget: float | Literal["unlimited"] = declare(
+        0.0, "Advertising budget", 'The most to spend over all periods, or "unlimited" to find the best budget.',
+        symbol="Ω", choices=("unlimited",), aliases=("budget",))
+    allow_lost_sales: bool = declare(
+        True, "Allow lost sales", "If no, all demand at the planned price must be served.",
+        kind="flag", aliases=("lost sales",))
+
+    def __post_init__(self) -> None:
+        for name in ("periods", "products", "resources"):
+            if is_list(entries := getattr(self, name)):
+                object.__setattr__(self, name, tuple(entries))
+        problems = check_fields(self)
+        if malformed := rules.list_problems(self, Product, Resource):
+            raise InputError(problems + malformed)
+        object.__setattr__(self, "periods", tuple(map(str, self.periods)))
+        problems += rules.reference_problems(self)
+        if problems := problems or rules.unbounded_problems(self):
+            raise InputError(problems)
+# fmt: on

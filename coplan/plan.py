@@ -1,0 +1,104 @@
+"""A plan, and the one place that computes its profit and checks that it is feasible."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from coplan.arrays import Arrays
+from coplan.demand import Array
+
+TOLERANCE = 1e-6  # by how much, relative to the quantities involved, a plan may pass a limit
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The decisions, each (J, T), and all that follows from them. `price` is NaN where a product is not offered."""
+
+    data: Arrays
+    price: Array
+    sales: Array
+    production: Array
+    setup: Array
+    advertising: Array
+
+    @cached_property
+    def size(self) -> Array:
+        """(J, 1) the largest quantity of each product, against which rounding errors are judged."""
+        largest = np.maximum(self.sales, self.production).max(axis=1)
+        return np.maximum(largest, self.data.opening_stock)[:, None]
+
+    @cached_property
+    def stock(self) -> Array:
+        """(J, T) at the end of each period."""
+        stock = self.data.opening_stock[:, None] + np.cumsum(self.production - self.sales, axis=1)
+        return np.where(np.abs(stock) < 1e-9 * self.size, 0.0, stock)
+
+    @cached_property
+    def demand(self) -> Array:
+        return self.data.demand(self.price, self.advertising)
+
+    @cached_property
+    def lost_sales(self) -> Array:
+        lost = self.demand - self.sales
+        return np.where(lost > TOLERANCE * self.size, lost, 0.0)
+
+    @cached_property
+    def used(self) -> Array:
+        """(R, T) capacity taken by production and setups, overtime included."""
+        return self.data.capacity_use @ self.production + self.data.setup_time @ self.setup
+
+    @cached_property
+    def overtime(self) -> Array:
+        extra = np.minimum(self.used - self.data.capacity, self.data.overtime_limit)
+        return np.where(extra > 1e-9 * self.used, extra, 0.0)
+
+    @cached_property
+    def revenue(self) -> Array:
+        return np.nan_to_num(self.price) * self.sales
+
+    @cached_property
+    def costs(self) -> dict[str, Array]:
+        """(J, T) each cost that belongs to a product."""
+        return {
+            "production": self.data.unit_cost * self.production,
+            "holding": self.data.holding_cost * self.stock,
+            "setup": self.data.setup_cost * self.setup,
+            "advertising": self.advertising,
+        }
+
+    @cached_property
+    def overtime_cost(self) -> Array:
+        """(R, T)."""
+        return self.data.overtime_cost * self.overtime
+
+    @cached_property
+    def profit(self) -> float:
+        return float(self.revenue.sum() - sum(cost.sum() for cost in self.costs.values()) - self.overtime_cost.sum())
+
+    def violations(self) -> list[str]:
+        """The rules that the plan breaks. NaN in the wrong place breaks a rule too."""
+        data, size, spend = self.data, self.size, self.advertising
+        offered = ~np.isnan(self.price)
+        price = np.where(offered, self.price, data.min_price)
+        highest = np.where(offered, price, 0.0).max(axis=1, keepdims=True)
+        owed = self.demand
+        if not data.allow_lost_sales:  # withdrawing a product is no way round a price ceiling
+            owed = data.demand(np.where(offered | np.isinf(data.max_price), self.price, data.max_price), spend)
+        rules = {  # name: (what must be the smaller, what must be the larger, their scale)
+            "committed orders": (data.min_sales, self.sales, size),
+            "sales within demand": (self.sales, self.demand, size),
+            "no lost sales": (owed * (not data.allow_lost_sales), self.sales, size),
+            "minimum stock": (data.min_stock, self.stock, size),
+            "maximum stock": (self.stock, data.max_stock, size),
+            "minimum lot": (data.min_lot[:, None] * self.setup, self.production, size),
+            "production needs a setup": (self.production * (1 - self.setup), 0.0, 0.0),
+            "whole setups": (np.abs(self.setup * (1 - self.setup)), 0.0, 0.0),
+            "minimum price": (data.min_price, price, price),
+            "maximum price": (price, data.max_price, price),
+            "constant price": (highest * (offered & data.constant[:, None]), price, price),
+            "minimum advertising": (data.ad_minimum[:, None] * (spend != 0), spend, np.abs(spend)),
+            "advertising budget": (spend.sum(), data.ad_budget, spend.sum()),
+            "capacity": (self.used, data.capacity + data.overtime_limit, self.used),
+        }
+        return [name for name, (low, high, scale) in rules.items() if not np.all(low <= high + TOLERANCE * scale)]

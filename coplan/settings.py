@@ -1,0 +1,33 @@
+"""How to solve, as opposed to what to solve."""
+
+from dataclasses import dataclass
+
+from coplan.errors import InputError
+from coplan.fields import check_fields, declare
+
+DEFAULT_GAP = 1e-3
+DEFAULT_TIME_LIMIT = 30.0
+
+
+# fmt: off
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    gap: float = declare(
+        DEFAULT_GAP, "Gap", "Stop once no plan can earn more than this share above the one found, such as 0.1%.",
+        below=1.0, aliases=("optimality gap", "tolerance"))
+    time_limit: float = declare(
+        DEFAULT_TIME_LIMIT, "Time limit", "Seconds after which the best plan so far is returned.",
+        above=0.0, aliases=("time limit (seconds)", "seconds"))
+    compare: bool = declare(
+        False, "Compare strategies", "If yes, also shows what dynamic prices, advertising and coordination are worth.",
+        kind="flag")
+    units: str | None = declare(
+        None, "Units", "A note on the units of quantity and money. It is repeated on the results.", kind="text")
+    solver: str = declare(
+        "HiGHS", "Solver", "HiGHS, or the name of another solver that PuLP finds on this computer.",
+        kind="text", advanced=True)
+
+    def __post_init__(self) -> None:
+        if problems := check_fields(self):
+            raise InputError(problems)
+# fmt: on

@@ -1,0 +1,1 @@
+"""The search for the best plan: arrays in, arrays out. It knows no sheet."""

@@ -1,0 +1,1 @@
+"""Cells to a model, and a result to cells."""
