@@ -6,6 +6,9 @@ Rows and columns count from 0. A string is always text, whatever it starts with;
 from dataclasses import dataclass, field
 from typing import Literal
 
+MAX_ROWS = 1_048_576  # of a sheet in Excel
+MAX_COLUMNS = 16_384
+
 
 @dataclass(frozen=True)
 class Formula:
@@ -74,6 +77,7 @@ class Chart:
     data: Area
     place: Area  # the cells that the chart covers
     series_kinds: dict[int, Literal["line", "scatter_line"]] = field(default_factory=dict)
+    y_format: str | None = None  # None follows the cells
 
 
 @dataclass
@@ -90,3 +94,6 @@ class Sheet:
     folded: list[tuple[int, int]] = field(default_factory=list)  # first column and count of each collapsed group
     gridlines: bool = True
     hidden: bool = False
+    # Printing, which only a new file sets: in a live workbook the page setup is the planner's.
+    print_area: Area | None = None  # None prints every cell
+    page_breaks: list[int] = field(default_factory=list)  # rows that start a new page

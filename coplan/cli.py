@@ -1,0 +1,126 @@
+"""The `coplan` command: it picks the subcommand, and turns whatever goes wrong into a message and an exit status."""
+
+import argparse
+import codecs
+import io
+import os
+import sys
+import unicodedata
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib import import_module
+from importlib.util import find_spec
+
+from coplan import __version__
+from coplan.commands.common import printable
+from coplan.errors import CoplanError
+
+COMMANDS = ("solve", "new", "check", "convert", "compare", "sweep", "fit")
+_EPILOG = """to begin:
+  coplan new plan.xlsx --example gloves
+  coplan solve plan.xlsx
+
+exit status: 0 a plan or answer, 2 bad input or usage, 3 no plan can exist, 1 anything else"""
+_STAND_INS = {"−": "-", "–": "-", "—": "-", "×": "x", "≤": "<=", "≥": ">=", "…": "...", "²": "^2", "→": "->"}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    _prepare_streams()
+    try:
+        status = _run(argv)
+        sys.stdout.flush()
+        return status
+    except CoplanError as error:
+        _complain(error)
+        return error.exit_status
+    except KeyboardInterrupt:
+        _say("Stopped.")
+    except BrokenPipeError:  # the reader has gone, as `head` does
+        pass
+    except MemoryError:
+        _say("Error: There is not enough memory for this plan. Close other programs, or split the plan.")
+    except Exception as fault:
+        _say(f"Error: coplan failed unexpectedly ({type(fault).__name__}: {fault}). {_keep_details()}")
+    finally:
+        _release_streams()
+    return 1
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="coplan",
+        description="Plan prices, production, setups and advertising together.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,  # a flag added later would break the scripts that abbreviate
+    )
+    parser.add_argument("--version", action="version", version=f"coplan {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
+    for name in COMMANDS:
+        if not find_spec(f"coplan.commands.{name}"):
+            continue
+        module = import_module(f"coplan.commands.{name}")
+        about = (module.__doc__ or "").strip()
+        command = commands.add_parser(name, help=about.partition("\n")[0], description=about, allow_abbrev=False)
+        command.set_defaults(run=module.run)
+        module.configure(command)
+    try:
+        args = parser.parse_args(argv)
+    except SystemExit as stop:  # after --help, --version or a usage error
+        return int(stop.code or 0)
+    if args.command is None:
+        parser.print_help(sys.stderr)
+        return 2
+    return args.run(args)
+
+
+def _complain(error: CoplanError) -> None:
+    if len(error.problems) == 1:
+        _say(f"Error: {error}")
+    else:
+        _say("\n  ".join([f"Error: {len(error.problems)} problems.", *map(str, error.problems)]))
+
+
+def _say(message: str) -> None:
+    with suppress(OSError):
+        print(printable(message), file=sys.stderr)
+
+
+def _keep_details() -> str:
+    """Save the traceback being handled, and say where it is."""
+    import tempfile
+    import traceback
+
+    try:
+        with tempfile.NamedTemporaryFile(prefix="coplan-", suffix=".log", delete=False) as log:
+            log.write(f"coplan {__version__}, Python {sys.version}\n{traceback.format_exc()}".encode(errors="replace"))
+    except OSError:
+        return "Please report it."
+    return f"Please report it, with the details in {log.name}"
+
+
+def _prepare_streams() -> None:
+    """Redirected output on Windows is in a code page that lacks α and β: spell out whatever cannot be encoded."""
+    codecs.register_error("coplan.spell", _spell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="coplan.spell")
+
+
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    name = unicodedata.name(character, "")
+    if name.startswith("GREEK") and " WITH " not in name:
+        return name.split()[-1].lower(), error.start + 1
+    bare = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    return _STAND_INS.get(character) or bare or ascii(character)[1:-1], error.start + 1
+
+
+def _release_streams() -> None:
+    """Point a broken stream at nothing, or Python would print an error of its own on the way out."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
