@@ -24,9 +24,22 @@ from coplan.workbook.atomic import check_writable, same_file
 
 if TYPE_CHECKING:
     from coplan.workbook.document import Document
+    from coplan.workbook.grid import Book
 
 INPUT_HELP = "a workbook (.xlsx, .xlsm) or a model (.json)"
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def load_input(path: Path) -> tuple[Document, Book | None]:
+    """The document in a file and, for a workbook, its cells, by which a problem found later can be placed."""
+    from coplan.workbook import files
+
+    if path.suffix.lower() == ".json":
+        return files.load(path), None
+    from coplan.workbook.reader import read_book
+
+    book = files.load_book(path)
+    return read_book(book), book
 
 
 def add_limits(parser: argparse.ArgumentParser) -> None:
@@ -105,8 +118,11 @@ def _width(text: str) -> int:
 
 
 def print_json(answer: Any) -> None:
-    """Strict JSON, in ASCII so that no console's encoding can change it."""
-    print(json.dumps(answer, allow_nan=False))
+    """Strict JSON, with null for what is not finite, and in ASCII so that no console's encoding can change it."""
+    text = json.dumps(answer)
+    if "Infinity" in text or "NaN" in text:
+        text = json.dumps(json.loads(text, parse_constant=lambda _: None))
+    print(text)
 
 
 def print_warnings(warnings: Iterable[Problem]) -> None:

@@ -31,9 +31,13 @@ def extent(sheet: Sheet) -> tuple[int, int]:
 
 
 def rows_xml(sheet: Sheet, style_index: StyleIndex) -> Iterator[str]:
-    """The <row> elements."""
+    """The <row> elements. Their styles are looked up at once, and the rows made only as they are asked for."""
     styles, chosen = _cell_styles(sheet)
     plain = [f' s="{style_index(style, False)}"' if number else "" for number, style in enumerate(styles)]
+    return _rows(sheet, chosen, plain, [f' s="{style_index(style, True)}"' for style in styles])
+
+
+def _rows(sheet: Sheet, chosen: np.ndarray, plain: list[str], marked_as_text: list[str]) -> Iterator[str]:
     letters = [get_column_letter(column + 1) for column in range(chosen.shape[1])]
     for top, numbers in enumerate(chosen):
         row, cells = str(top + 1), []
@@ -44,7 +48,7 @@ def rows_xml(sheet: Sheet, style_index: StyleIndex) -> Iterator[str]:
                 cells.append(f'<c r="{letter}{row}"{style}><v>{value!r}</v></c>')
                 continue
             if isinstance(value, str) and value.startswith(_FORMULA_STARTS):  # so that it stays text when edited
-                style = f' s="{style_index(styles[number], True)}"'
+                style = marked_as_text[number]
             if (rest := _rest_of_cell(value)) or style:
                 cells.append(f'<c r="{letter}{row}"{style}{rest or "/>"}')
         if cells:

@@ -3,8 +3,8 @@
 import io
 import re
 import zipfile
-from collections.abc import Sequence
-from functools import cache, partial
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 
 from openpyxl import Workbook
 from openpyxl.cell import Cell
@@ -34,6 +34,15 @@ def save_sheets(sheets: Sequence[Sheet], path: FilePath, active: str | None = No
         draft.write_bytes(content)
 
 
+def last_saved_by_coplan(path: FilePath) -> bool:
+    """Whether a file is a workbook as we wrote it. Excel and LibreOffice put their user's name in place of ours."""
+    try:
+        with zipfile.ZipFile(path) as book, book.open("docProps/core.xml") as properties:
+            return f">{AUTHOR}</cp:lastModifiedBy>".encode() in properties.read(10_000)
+    except Exception:  # whatever cannot be read is not ours
+        return False
+
+
 def _workbook(sheets: Sequence[Sheet], active: str | None) -> bytes:
     """openpyxl lays out empty sheets, and their cells are then put into its XML."""
     book = Workbook()
@@ -52,25 +61,26 @@ def _workbook(sheets: Sequence[Sheet], active: str | None) -> bytes:
         _lay_out(page, sheet)
         _set_up_printing(page, sheet)
         page.sheet_view.tabSelected = sheet.name == active
-        rows = [row.encode() for row in rows_xml(sheet, cache(partial(_style_index, page)))]
+        rows = rows_xml(sheet, partial(_style_index, page))
         cells[f"xl/worksheets/sheet{number}.xml"] = _address(Area(0, 0, max(height, 1), max(width, 1))), rows
     book.active = book.sheetnames.index(active)
     empty, filled = io.BytesIO(), io.BytesIO()
     book.save(empty)
     with zipfile.ZipFile(empty) as source, zipfile.ZipFile(filled, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as out:
         for name in source.namelist():
-            part = source.read(name)
-            out.writestr(name, _with_cells(part, *cells.pop(name)) if name in cells else part)
+            xml = source.read(name).decode()
+            with io.TextIOWrapper(out.open(name, "w"), "utf-8", newline="") as part:
+                part.writelines(_with_cells(xml, *cells[name]) if name in cells else [xml])
     return filled.getvalue()
 
 
-def _with_cells(empty: bytes, address: str, rows: list[bytes]) -> bytes:
-    head, tail = re.split(rb"<sheetData\s*/>|<sheetData>\s*</sheetData>", empty)
-    head = re.sub(rb'(?<=<dimension ref=")[^"]*', address.encode(), head)
+def _with_cells(empty: str, address: str, rows: Iterable[str]) -> Iterator[str]:
+    head, tail = re.split(r"<sheetData\s*/>|<sheetData>\s*</sheetData>", empty)
+    yield re.sub(r'(?<=<dimension ref=")[^"]*', address, head) + "<sheetData>"
+    yield from rows
     # A period called 1 is text on purpose, and needs no green warning triangle.
-    calm = f'<ignoredErrors><ignoredError sqref="{address}" numberStoredAsText="1"/></ignoredErrors>'.encode()
-    tail = re.sub(rb"(?=<drawing\b|</worksheet>)", calm, tail, count=1)
-    return b"".join([head, b"<sheetData>", *rows, b"</sheetData>", tail])
+    calm = f'<ignoredErrors><ignoredError sqref="{address}" numberStoredAsText="1"/></ignoredErrors>'
+    yield "</sheetData>" + re.sub(r"(?=<drawing\b|</worksheet>)", calm, tail, count=1)
 
 
 def _address(area: Area) -> str:

@@ -1,0 +1,60 @@
+"""Write a workbook to fill in, or an example."""
+
+import argparse
+from pathlib import Path
+
+from coplan.commands import common
+from coplan.errors import InputError
+
+EXAMPLE_NAMES = ("gloves", "factory")  # those of coplan.examples, which is too slow to import for --help
+_PRODUCTS, _PERIODS = 3, 12
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("output", type=Path, metavar="OUT.xlsx", help="the workbook to write")
+    parser.add_argument("--products", type=_positive, metavar="N", help=f"rows for products (default: {_PRODUCTS})")
+    parser.add_argument("--periods", type=_positive, metavar="T", help=f"columns for periods (default: {_PERIODS})")
+    parser.add_argument("--example", type=str.lower, choices=EXAMPLE_NAMES, help="a filled-in example instead")
+    parser.add_argument("--force", action="store_true", help="replace the file if it exists")
+
+
+def run(args: argparse.Namespace) -> int:
+    from coplan.workbook.atomic import replacing
+    from coplan.workbook.templates import template_path
+
+    output, sized = args.output, args.products or args.periods
+    if args.example and sized:
+        raise InputError("An example has its own size. Give either --example, or --products and --periods.")
+    if output.is_file() and not args.force:
+        raise InputError(f"{output} already exists. Choose another name, or add --force to replace it.")
+    common.check_output(output)
+    if sized:
+        _write_blank(args.products or _PRODUCTS, args.periods or _PERIODS, output)
+    else:
+        content = template_path(args.example or "blank").read_bytes()
+        with replacing(output) as draft:
+            draft.write_bytes(content)
+    name = f'"{output}"' if " " in str(output) else output
+    print(
+        f"Wrote {output}. {'Next' if args.example else 'Fill in the yellow cells, save it, and'}: coplan solve {name}"
+    )
+    return 0
+
+
+def _write_blank(products: int, periods: int, output: Path) -> None:
+    from coplan.rules import MAX_PERIODS, MAX_PRODUCT_PERIODS
+    from coplan.workbook.input_sheets import blank_sheets
+    from coplan.workbook.painter import save_sheets
+
+    if periods > MAX_PERIODS or products * periods > MAX_PRODUCT_PERIODS:
+        raise InputError(
+            f"A plan holds up to {MAX_PERIODS:,} periods, and {MAX_PRODUCT_PERIODS:,} products × periods. "
+            "Ask for fewer."
+        )
+    save_sheets(blank_sheets(products, periods), output)
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is no count. Give a whole number of 1 or more.")
+    return int(text)

@@ -1,0 +1,22 @@
+"""The workbook that a headless run writes: the results, and the inputs as they were solved."""
+
+from coplan.workbook import summary
+from coplan.workbook.atomic import FilePath
+from coplan.workbook.document import Document
+from coplan.workbook.grid import Grid
+from coplan.workbook.input_sheets import input_sheets
+from coplan.workbook.marks import stamp
+from coplan.workbook.painter import save_sheets
+from coplan.workbook.reader import is_input_sheet
+from coplan.workbook.sheet import Formula, Sheet
+
+
+def save_results(document: Document, results: list[Sheet], path: FilePath) -> None:
+    """The file can be edited and solved again, from the command line or with the Optimize button."""
+    inputs = input_sheets(document)
+    stamped = stamp(results, {sheet.name: _grid(sheet) for sheet in inputs if is_input_sheet(sheet.name)})
+    save_sheets(sorted(stamped + inputs, key=lambda sheet: sheet.hidden), path, active=summary.NAME)
+
+
+def _grid(sheet: Sheet) -> Grid:
+    return Grid(sheet.name, [[None if isinstance(value, Formula) else value for value in row] for row in sheet.rows])

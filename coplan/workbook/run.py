@@ -1,0 +1,78 @@
+"""A document to its result sheets: the one thing that both `coplan solve` and the Optimize button do."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from coplan.errors import CoplanError, Problem
+from coplan.result import Result
+from coplan.workbook import charts, summary
+from coplan.workbook.analysis_sheets import ANALYSIS_SHEETS, analysis_sheets
+from coplan.workbook.document import Document
+from coplan.workbook.grid import Book
+from coplan.workbook.plan_sheets import (
+    CAPACITY_SHEET,
+    PLAN_SHEETS,
+    PRODUCT_SHEETS,
+    capacity_sheet,
+    long_sheets,
+    product_sheets,
+)
+from coplan.workbook.sheet import Sheet
+from coplan.workbook.solving import Say, located, solve_document, warnings_for
+
+RESULT_SHEETS = (summary.NAME, *PRODUCT_SHEETS, *PLAN_SHEETS, CAPACITY_SHEET, charts.NAME, *ANALYSIS_SHEETS)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    result: Result
+    sheets: list[Sheet]
+    warnings: list[Problem]
+
+
+def run(
+    document: Document,
+    source: str,
+    *,
+    book: Book | None = None,
+    progress: Say | None = None,
+    previous_profit: float | None = None,
+) -> Outcome:
+    """`source` is the file's name, for Summary. With `book`, which it was read from, problems name their cells."""
+    result = solve_document(document, book, progress)
+    analyses, doubts = _analyses(document, result, progress)
+    warnings = list(dict.fromkeys(warnings_for(document, book, result) + located(book, doubts)))
+    if progress:
+        progress("Writing the results")
+    return Outcome(result, report(document, result, source, warnings, previous_profit) + analyses, warnings)
+
+
+def report(
+    document: Document,
+    result: Result,
+    source: str,
+    warnings: Sequence[Problem] = (),
+    previous_profit: float | None = None,
+) -> list[Sheet]:
+    return [
+        summary.summary_sheet(document, result, source, warnings, previous_profit),
+        *product_sheets(result),
+        *long_sheets(result),
+        capacity_sheet(result),
+        charts.charts_sheet(result),
+    ]
+
+
+def _analyses(document: Document, result: Result, progress: Say | None) -> tuple[list[Sheet], list[Problem]]:
+    """The plan is kept whatever becomes of the analyses, and Ctrl-C stops them all."""
+    if not (document.settings.compare or document.what_if or document.history):
+        return [], []
+    stopped = Problem("The run was interrupted, so the analyses are left out. Solve again to get them.")
+    if result.status == "interrupted":
+        return [], [stopped]
+    try:
+        return analysis_sheets(document, result, progress)
+    except KeyboardInterrupt:
+        return [], [stopped]
+    except CoplanError as error:
+        return [], [Problem("The analyses are left out, for the reason that follows."), *error.problems]
