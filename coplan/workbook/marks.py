@@ -1,0 +1,136 @@
+"""The hidden sheet that says which sheets are coplan's own, and whether the inputs have changed since the solve.
+
+Its head claims each result sheet through a formula that points at it. Excel rewrites that formula when the sheet is
+renamed or deleted, so a sheet that the planner later makes under the same name is never taken for ours.
+
+Its body is a copy of the input sheets, with formulas that compare them cell by cell. While all are equal, one cell
+shows a code for those inputs, and the notice on Summary looks for that code.
+"""
+
+import hashlib
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time
+
+from openpyxl.utils import get_column_letter
+
+from coplan.workbook.grid import Book, Value
+from coplan.workbook.sheet import MAX_COLUMNS, MAX_ROWS, Area, Content, Formula, Sheet
+from coplan.workbook.summary import NAME as SUMMARY
+from coplan.workbook.summary import NOTICE
+
+RECORD = "coplan record"
+SIGNATURE = "coplan record, version 1. It tells coplan's sheets from yours, and when inputs change. Do not edit it."
+HEAD = Area(0, 0, 40, 5)  # the signature, then a row for each claim
+CHANGED = "Out of date: an input sheet has changed since this plan was solved. Click Optimize again."
+
+_SPARE_ROWS, _SPARE_COLUMNS = 50, 10  # blank cells watched beyond the inputs, where products and periods get added
+_ANYTHING = Formula("=NA()")  # in the copy, a cell that is not compared
+
+Rows = list[list[Content]]
+
+
+@dataclass(frozen=True)
+class Claim:
+    """The sheet `name` holds our `role`. They differ where the planner had a sheet of that name first."""
+
+    role: str
+    name: str
+    title: str | None = None  # what we left in A1; None while the sheet is being rewritten
+    charts: tuple[str, ...] = ()  # titles of our charts that have no name to know them by
+
+    @classmethod
+    def of(cls, sheet: Sheet, name: str) -> "Claim":
+        first = next((value for row in sheet.rows[:1] for value in row[:1]), None)
+        return cls(sheet.name, name, first if isinstance(first, str) and first else None)
+
+
+def stamp(results: list[Sheet], inputs: Book) -> list[Sheet]:
+    """The result sheets of a new workbook, with the notice on Summary, followed by the hidden record."""
+    claims = [replace(Claim.of(sheet, sheet.name), charts=tuple(c.title for c in sheet.charts)) for sheet in results]
+    code, rows = code_for(inputs), head(claims)
+    for top, block in body(inputs, code):
+        rows += [[] for _ in range(top - len(rows))] + block
+    marked = [with_notice(sheet, notice(code, RECORD)) if sheet.name == SUMMARY else sheet for sheet in results]
+    return [*marked, Sheet(RECORD, rows, hidden=True)]
+
+
+def with_notice(summary: Sheet, words: Content) -> Sheet:
+    rows = [list(row) for row in summary.rows]
+    rows += [[] for _ in range(NOTICE.top + 1 - len(rows))]
+    rows[NOTICE.top] += [None] * (NOTICE.left + 1 - len(rows[NOTICE.top]))
+    rows[NOTICE.top][NOTICE.left] = words
+    return replace(summary, rows=rows)
+
+
+def notice(code: str, record: str) -> Formula:
+    """Blank while the inputs are those with this code. A copy of Summary kept from an older solve warns too."""
+    return Formula(f'=IF(IFERROR({quoted(record)}!$A${HEAD.height + 1}="{code}",FALSE),"","{CHANGED}")')
+
+
+def code_for(inputs: Book) -> str:
+    cells = repr([(grid.name, grid.rows) for grid in inputs.values()])
+    return f"inputs {hashlib.sha256(cells.encode()).hexdigest()[:16]}"
+
+
+def head(claims: Iterable[Claim]) -> Rows:
+    """Always the whole of HEAD, so that one write replaces every claim or none."""
+    rows: Rows = [[SIGNATURE, None, None, None, None]]
+    for claim in claims:
+        pointer = Formula(f"={quoted(claim.name)}!$A$1")
+        rows.append([claim.role, claim.name, pointer, claim.title, "\n".join(claim.charts)])
+    return rows + [[None] * HEAD.width for _ in range(HEAD.height - len(rows))]
+
+
+def read_claims(formulas: Sequence[Sequence[str]]) -> list[Claim] | None:
+    """From HEAD as the formula bar shows it, the claims whose sheet was neither renamed nor deleted.
+
+    None if this is no record.
+    """
+    if formulas[0][0] != SIGNATURE:
+        return None
+    claims = []
+    for role, name, pointer, title, charts in formulas[1:]:
+        target = re.match(r"=(?:'((?:[^']|'')+)'|([^'!]+))!", pointer)
+        if name and target and (target[2] or target[1].replace("''", "'")) == name:
+            claims.append(Claim(role, name, title or None, tuple(charts.splitlines())))
+    return claims
+
+
+def body(inputs: Book, code: str) -> list[tuple[int, Rows]]:
+    """Blocks of cells, each with its first row: the verdict, then a count of differences and a copy for each sheet."""
+    blocks: list[tuple[int, Rows]] = []
+    top = HEAD.height + 1
+    for number, grid in enumerate(inputs.values()):
+        height = min(len(grid.rows) + _SPARE_ROWS, MAX_ROWS - top - 2 * (len(inputs) - number))
+        width = min(max(map(len, grid.rows), default=0) + _SPARE_COLUMNS, MAX_COLUMNS)
+        now, then = (
+            f"{quoted(grid.name)}!{address(Area(0, 0, height, width))}",
+            address(Area(top + 1, 0, height, width)),
+        )
+        # 1/EXACT is a number only where two cells are equal; an error in either makes it an error too.
+        differences = Formula(f"=SUMPRODUCT((1-ISERROR({then}))*(1-ISNUMBER(1/EXACT({now},{then}))))")
+        blocks.append((top, [[differences], *([_copy(value) for value in row] for row in grid.rows[:height])]))
+        top += 1 + height
+    total = "+".join(["0", *(f"$A${top + 1}" for top, _ in blocks)])
+    return [(HEAD.height, [[Formula(f'=IF({total}=0,"{code}","changed")')]]), *blocks]
+
+
+def _copy(value: Value) -> Content:
+    """What Excel will find equal to the cell. Where that is in doubt the cell is not watched: no false alarms."""
+    if value is None or isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value)):
+        return value
+    if isinstance(value, date) and value.year > 1904 and not (isinstance(value, datetime) and value.time() != time()):
+        return Formula(f"=DATE({value.year},{value.month},{value.day})")  # right in both of Excel's date systems
+    return _ANYTHING
+
+
+def quoted(sheet_name: str) -> str:
+    return "'{}'".format(sheet_name.replace("'", "''"))
+
+
+def address(area: Area) -> str:
+    last = f"${get_column_letter(area.left + area.width)}${area.top + area.height}"
+    return f"${get_column_letter(area.left + 1)}${area.top + 1}:{last}"
