@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+FITTED_CURVES = ("linear", "isoelastic", "exponential")
+
 
 @dataclass(frozen=True)
 class Variation:
