@@ -1,0 +1,149 @@
+"""What one cell means, as people type it. Each function gives a value, or a ValueError that completes "The cell…"."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+
+from coplan.workbook.grid import CellError, Uncalculated, Value
+
+YES = {"yes", "y", "true", "t", "on", "1", "x", "✓", "✔", "ja", "oui", "si", "sí", "sim", "wahr", "vrai"}
+NO = {"no", "n", "false", "f", "off", "0", "nein", "nee", "non", "não", "falsch", "faux"}
+
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\u00ad]")
+_SPACES = re.compile("[\u00a0\u2007\u2009\u202f]")
+_CURRENCY = r"(?:(?:US|[ACR]|NZ|HK)?\$|[€£¥₹₩₽₺₪฿]|USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|INR|SEK|NOK|DKK|PLN|kr\.?|zł)"
+_AMOUNT = re.compile(
+    rf"(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<inner>[-+]?)(?P<digits>[.,]?\d(?:[\d.,' ]*[\d.])?)"
+    rf"(?P<exponent>[eE][-+]?\d{{1,3}})? ?(?P<after>{_CURRENCY}|%)?(?P<trailing>-?)",
+    re.ASCII,
+)
+# By decimal mark. Groups are of three digits, or of two ahead of the last three, as in India.
+_DIGITS = {
+    mark: re.compile(
+        rf"(?:\d*|[1-9]\d{{0,2}}([{other}' ])\d{{3}}(?:\1\d{{3}})*|[1-9]\d?(?:,\d\d)+,\d{{3}}(?![,\d]))(?:[{mark}]\d*)?"
+    )
+    for mark, other in (".,", ",.")
+}
+_LONGEST_NUMBER = 60  # characters
+
+
+def tidy(text: str) -> str:
+    """Text without the spaces and marks that nobody can see."""
+    return (text if text.isascii() else _SPACES.sub(" ", _INVISIBLE.sub("", text))).strip()
+
+
+def key(text: str) -> str:
+    """What two spellings of one name share: all but letter case, spacing and the way that accents are stored."""
+    return " ".join(unicodedata.normalize("NFKC", tidy(text)).casefold().split())
+
+
+def letters(text: str) -> str:
+    """What two spellings of one header share: "Set-up cost:" and "setup_cost" give the same."""
+    return "".join(filter(str.isalnum, key(text)))
+
+
+def is_blank(value: Value) -> bool:
+    return value is None or (isinstance(value, str) and not tidy(value))
+
+
+def as_text(value: Value) -> str:
+    """A name or label. The code 1001 is "1001" whether it is stored as text, a whole number or a float."""
+    _check_calculated(value)
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int | float | Decimal):
+        number = _finite(value)
+        return str(int(number)) if number.is_integer() else f"{number:.15g}"
+    if isinstance(value, datetime):
+        return value.date().isoformat() if value.time() == time() else value.isoformat(" ", "minutes")
+    return "" if value is None else tidy(str(value))
+
+
+def as_flag(value: Value) -> bool:
+    word = key(as_text(value))
+    if word not in YES | NO:
+        raise ValueError(f"is {quoted(word)}. Enter yes or no.")
+    return word in YES
+
+
+def as_number(value: Value, mark: str | None = None) -> float:
+    """A finite number. `mark` is the decimal mark of the text around it, if known: it settles "1,234"."""
+    _check_calculated(value)
+    if isinstance(value, date | time | timedelta):
+        raise ValueError(f"is a date or time ({value}). Format the cell as a number, and type the number again.")
+    if isinstance(value, int | float | Decimal) and not isinstance(value, bool):
+        return _finite(value)
+    text = as_text(value)
+    readings = _readings(text)
+    if not readings:
+        raise ValueError(f"is {quoted(text)}, which is not a number. Enter a number alone, or clear the cell.")
+    if len(set(readings.values())) == 1:
+        return _finite(next(iter(readings.values())))
+    if mark is None:
+        low, high = sorted(readings.values(), key=abs)
+        raise ValueError(
+            f"is the text {quoted(text)}, which could mean {low:g} or {high:g}. "
+            "Type it again as a number, with no thousands separator."
+        )
+    return _finite(readings[mark])
+
+
+def is_number(value: Value) -> bool:
+    if isinstance(value, str):
+        return bool(_readings(tidy(value)))
+    return isinstance(value, int | float | Decimal) and not isinstance(value, bool)
+
+
+def decimal_marks(values: Iterable[Value]) -> set[str]:
+    """The decimal marks that text among these cells shows beyond doubt."""
+    readings = (_readings(tidy(text)) for text in {value for value in values if isinstance(value, str)})
+    return {mark for found in readings if len(found) == 1 for mark in found}
+
+
+def quoted(text: str) -> str:
+    return f'"{text}"' if len(text) <= 40 else f'"{text[:39]}…"'
+
+
+def _check_calculated(value: Value) -> None:
+    if isinstance(value, CellError):
+        raise ValueError(f"shows {value.text}. Mend the cell, or type its value.")
+    if isinstance(value, Uncalculated):
+        raise ValueError("is a formula with no saved value. Open the workbook in Excel and save it, or type the value.")
+
+
+def _finite(value: int | float | Decimal) -> float:
+    try:
+        number = float(value)
+    except (OverflowError, ValueError):
+        number = math.inf
+    if not math.isfinite(number):
+        raise ValueError("is not a finite number. Enter an ordinary number, or clear the cell.")
+    return number
+
+
+def _readings(text: str) -> dict[str, float]:
+    """The number that the text stands for under each decimal mark that can make sense of it."""
+    if len(text) > _LONGEST_NUMBER:
+        return {}
+    if not text.isascii():  # full-width digits are plain ones, but 10² is not 102
+        text = "".join(unicodedata.normalize("NFKC", c) if "！" <= c <= "￥" else c for c in text)
+        text = text.replace("−", "-").replace("–", "-").replace("’", "'")
+    bracketed = re.fullmatch(rf"({_CURRENCY}? ?)\((.*)\)", text)
+    found = _AMOUNT.fullmatch((bracketed[1] + bracketed[2].strip() if bracketed else text).removeprefix("'"))
+    if not found or (found["before"] and found["after"]):
+        return {}
+    signs = found["sign"] + found["inner"] + found["trailing"] + ("-" if bracketed else "")
+    if len(signs) > 1:
+        return {}
+    exponent = int((found["exponent"] or "e0")[1:]) - (2 if found["after"] == "%" else 0)
+    readings = {}
+    for mark, pattern in _DIGITS.items():
+        if pattern.fullmatch(found["digits"]):
+            whole, _, fraction = found["digits"].partition(mark)
+            readings[mark] = float(f"{signs}0{''.join(filter(str.isdigit, whole))}.{fraction}e{exponent}")
+    if len(readings) == 2 and (found["exponent"] or found["after"] == "%"):  # neither has thousands
+        return {mark: readings[mark] for mark in readings if mark in found["digits"]} or readings
+    return readings

@@ -1,0 +1,137 @@
+"""The names of the input sheets, and which field a header or a sheet name stands for."""
+
+import difflib
+import re
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+
+from coplan.fields import REQUIRED, Field, fields_of
+from coplan.model import Model, Product, Resource
+from coplan.settings import Settings
+from coplan.workbook.cells import key, letters
+
+START, SETTINGS, PRODUCTS, CAPACITY, SEASONALITY = "Start", "Settings", "Products", "Capacity", "Seasonality"
+WHAT_IF = "What if"
+HISTORY = "Sales history"  # "History" is read too, but Excel keeps that name for itself and lets nobody type it
+
+VERSION = Field("Format version", "Leave this as it is.", name="version", aliases=("coplan format version",))
+SETTING_FIELDS = fields_of(Model) | fields_of(Settings) | {"version": VERSION}
+PRODUCT_FIELDS, RESOURCE_FIELDS = fields_of(Product), fields_of(Resource)
+# The sheets with a column per period, by name.
+PERIOD_SHEETS = {f.label: f for f in (*RESOURCE_FIELDS.values(), *PRODUCT_FIELDS.values()) if f.kind == "per_period"}
+
+# fmt: off
+HISTORY_FIELDS = {f.name: f for f in (
+    Field("Product", "The product's name or code.", "text", name="product", default=REQUIRED,
+          aliases=PRODUCT_FIELDS["name"].aliases),
+    Field("Price", "The price charged in one past period.", name="price", default=REQUIRED,
+          aliases=("unit price", "selling price", "average price")),
+    Field("Quantity", "What was sold at that price.", name="quantity", default=REQUIRED,
+          aliases=("qty", "quantity sold", "units sold", "units", "volume")),
+    Field("Season", "Optional: the period of the plan that this row is like, such as Jan.", "text", name="season"),
+    Field("Advertising", "Optional: what was spent on advertising the product in that period.", name="advertising",
+          aliases=("ad spend", "advertising spend")),
+)}
+WHAT_IF_FIELDS = {f.name: f for f in (
+    Field("Input", "The input to vary, such as Capacity, Advertising budget or Unit cost. Fill in one row or two.",
+          "text", name="field", default=REQUIRED),
+    Field("Product or resource", "The one to which the values apply. Blank means all of them.", "text", name="item",
+          aliases=("product", "resource", "for", "applies to")),
+    Field("Values", "One value in each cell: a number such as 40, or a change such as +10% or -5%.", name="values",
+          aliases=("value", "value 1"), default=REQUIRED),
+)}
+# fmt: on
+# The inputs that a what-if study can vary.
+VARIABLE_FIELDS = {
+    name: f
+    for owner in (Resource, Model, Product)
+    for name, f in fields_of(owner).items()
+    if f.kind not in ("text", "choice", "flag")
+}
+
+# Result sheets, which may have something added to their names, are never taken for misspelt inputs.
+_RESULTS = re.compile(
+    r"(summary|prices|production|setups|advertising|plan|capacity use|charts|problems|what[ -]if results?)"
+    r"( *(\(.*\)|\d+))?"
+)
+_REMARK = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\]|[,/]? *[$€£¥%]| in [A-Z]{3})[\s:*]*$")
+_LONGEST_HEADER = 300  # characters
+_ALIKE = 0.8  # the share of letters that a misspelling has in common with its word
+
+
+class Headers:
+    """Finds fields by their header, label, name, symbol or alias."""
+
+    def __init__(self, fields: Iterable[Field]) -> None:
+        self.spellings: dict[str, tuple[Field, int]] = {}
+        for field in fields:
+            aliases = [(alias, rank) for rank, alias in enumerate((field.symbol, *field.aliases), 2)]
+            for spelling, rank in [(field.header, 0), (field.label, 0), (field.name, 1), *aliases]:
+                if spelling:
+                    self.spellings.setdefault(letters(spelling), (field, rank))
+
+    def find(self, text: str) -> Field | None:
+        return self.match(text)[0]
+
+    def match(self, text: str) -> tuple[Field | None, str]:
+        """The field, and any remark after its name, such as "($)"."""
+        text = text[:_LONGEST_HEADER]
+        rest = text
+        for _ in range(4):
+            if (word := letters(rest)) in self.spellings and not (rest == text and "%" in text):
+                return self.spellings[word][0], text[len(rest) :].strip()
+            rest = _REMARK.sub("", rest)
+        return None, ""
+
+    def rank(self, text: str) -> int:
+        """Lower for a more usual spelling."""
+        return self.spellings[letters(text)][1] if letters(text) in self.spellings else len(self.spellings)
+
+    def nearest(self, text: str) -> Field | None:
+        """The field of which this looks like a misspelling."""
+        text = text[:_LONGEST_HEADER]
+        for spelling in (text, _REMARK.sub("", text)):
+            if word := closest(letters(spelling), self.spellings):
+                return self.spellings[word][0]
+        symbols = (self.find(symbol) for symbol in re.findall(r"\(([α-ωΩ])\)", text))
+        return next(filter(None, symbols), None)
+
+
+def closest(word: str, known: Iterable[str]) -> str | None:
+    """The known word that this one misspells: nearly the same letters, or the same with two swapped."""
+    known = [option for option in known if len(option) > 3]
+    swapped = {word[:n] + word[n + 1] + word[n] + word[n + 2 :] for n in range(len(word) - 1)}
+    near = [option for option in known if option in swapped] or difflib.get_close_matches(word, known, 1, _ALIKE)
+    return near[0] if near else None
+
+
+def _sheet_spellings() -> Mapping[str, str]:
+    spellings = {"history": HISTORY, "whatif": WHAT_IF, "capacities": CAPACITY, "γ": SEASONALITY}
+    names: dict[str, tuple[str, ...]] = {name: (name,) for name in (SETTINGS, PRODUCTS, HISTORY)}
+    names |= {name: (name, f.header, f.name, *f.aliases) for name, f in PERIOD_SHEETS.items()}
+    for name, words in names.items():
+        spellings |= {letters(word) + plural: name for word in words for plural in ("", "s")}
+    return spellings
+
+
+_SHEETS = _sheet_spellings()
+
+
+def sheet_role(name: str) -> str | None:
+    """The input sheet that this name stands for."""
+    return None if _RESULTS.fullmatch(key(name)) else _SHEETS.get(letters(name))
+
+
+@lru_cache(maxsize=256)
+def misspelt_role(name: str) -> str | None:
+    """The input sheet that this name nearly stands for, as "Seasonalty" and "Capacity 2025" do."""
+    if sheet_role(name) or _RESULTS.fullmatch(key(name)):
+        return None
+    words = [word for word in _SHEETS if word != "price"]
+    near = closest(letters(name), words) or closest(re.sub(r"\d+$", "", letters(_REMARK.sub("", name))), words)
+    return _SHEETS[near] if near else None
+
+
+def resource_header(field: Field, resource: str) -> str:
+    """The header of the Products column that gives a field for one resource."""
+    return f"{field.label}: {resource}"

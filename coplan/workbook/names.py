@@ -1,0 +1,29 @@
+"""Names that JSON can tell apart but a workbook cannot. They are refused before a workbook is written."""
+
+from coplan.errors import InputError, Problem
+from coplan.model import Model
+from coplan.workbook import cells, periods
+from coplan.workbook.read_periods import is_not_period
+from coplan.workbook.table import mentions_total
+
+
+def check_names(model: Model) -> None:
+    problems = []
+    for what, names, key in (
+        ("product", [product.name for product in model.products], cells.key),
+        ("resource", [resource.name for resource in model.resources], cells.key),
+        ("period", model.periods, periods.identity),
+    ):
+        first: dict[str, str] = {}
+        for name in names:
+            if (other := first.setdefault(key(name), name)) != name:
+                problems.append(f"A workbook takes the {what}s {cells.quoted(other)} and {cells.quoted(name)} for one.")
+            elif not key(name):
+                problems.append(f"A workbook takes the {what} {name!r} for a blank.")
+    asides = list(filter(is_not_period, model.periods))
+    totals = [resource.name for resource in model.resources if mentions_total(resource.name)]
+    for what, names, count in (("period", asides, len(model.periods)), ("resource", totals, len(model.resources))):
+        if len(names) < count:  # with nothing else beside them, they are read as they are
+            problems += [f"A workbook takes the {what} {cells.quoted(name)} for a total or a note." for name in names]
+    if problems:
+        raise InputError(Problem(f"{message} Rename it, or keep the plan as JSON.") for message in problems)

@@ -1,0 +1,42 @@
+"""The first sheet of a new workbook: how to start. Nothing on it is read."""
+
+from coplan.workbook.layout import CAPACITY, HISTORY, PRODUCTS, SEASONALITY, SETTINGS, START, WHAT_IF
+from coplan.workbook.sheet import HEADING, NOTE, TITLE, Area, Sheet, Style
+
+_SECTIONS = {
+    "How to start": [
+        (
+            f"1  {PRODUCTS}",
+            "Enter each product's demand and costs. Demand at a price P is α − βP, times the seasonality.",
+        ),
+        (f"2  {CAPACITY}", "Enter what each machine or line has available in each period."),
+        (f"3  {SEASONALITY}", "Enter how demand rises and falls. Blank means 1: an ordinary period."),
+        (f"4  {SETTINGS}", "Set the advertising budget, and whether prices may change from period to period."),
+        ("5  Optimize", "Click Optimize on the Coplan tab. Without the add-in, save and run: coplan solve FILE.xlsx"),
+    ],
+    "Making it your own": [
+        ("Cream cells", "These are your inputs. Select one to see what it means. Formulas are fine."),
+        ("Another product", f"Add a row to {PRODUCTS}, and one with the same name to {SEASONALITY}."),
+        ("Another period", f"Add a column to {CAPACITY}, {SEASONALITY} and any other sheet that has periods."),
+        ("No α and β?", f"Give today's price, volume and elasticity instead, or paste past sales into {HISTORY}."),
+        (
+            "More inputs",
+            f"Click the + above the columns of {PRODUCTS} for stock, price limits, orders and other curves.",
+        ),
+        ("Values by period", f'Add a sheet shaped like {SEASONALITY}, named "Unit cost" or "Overtime cost", say.'),
+        ("Questions", f"List values to try on {WHAT_IF}, or set Compare strategies to yes on {SETTINGS}."),
+    ],
+}
+
+
+def start_sheet(units: str | None) -> Sheet:
+    subtitle = units or "Use any units, but the same ones for quantity and for money on every sheet."
+    sheet = Sheet(START, [["Prices, production and advertising, planned together"], [subtitle]], gridlines=False)
+    sheet.widths = [(0, 1, 20), (1, 1, 100)]
+    sheet.styles = [(Area(0, 0), TITLE), (Area(1, 0), NOTE)]
+    for heading, lines in _SECTIONS.items():
+        top = len(sheet.rows) + 1
+        sheet.rows += [[], [heading]]
+        sheet.rows += [[*line] for line in lines]
+        sheet.styles += [(Area(top, 0), HEADING), (Area(top + 1, 0, len(lines)), Style(bold=True))]
+    return sheet

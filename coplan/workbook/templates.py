@@ -1,0 +1,26 @@
+"""The workbooks that users start from. `python -m coplan.workbook.templates` makes them again."""
+
+from pathlib import Path
+
+from coplan.examples import EXAMPLES
+from coplan.workbook.input_sheets import blank_sheets, input_sheets
+from coplan.workbook.painter import save_sheets
+from coplan.workbook.sheet import Sheet
+
+NAMES = ("blank", *EXAMPLES)
+
+
+def template_path(name: str) -> Path:
+    """Inside the package in a wheel, and beside it in a checkout."""
+    package = Path(__file__).resolve().parent.parent
+    folder = package / "templates"
+    return (folder if folder.is_dir() else package.parent / "templates") / f"{name}.xlsx"
+
+
+def template_sheets(name: str) -> list[Sheet]:
+    return blank_sheets(products=3, periods=6) if name == "blank" else input_sheets(EXAMPLES[name]())
+
+
+if __name__ == "__main__":
+    for template in NAMES:
+        save_sheets(template_sheets(template), template_path(template))
