@@ -7,7 +7,7 @@ from coplan.commands import common
 from coplan.errors import InputError
 
 EXAMPLE_NAMES = ("gloves", "factory")  # those of coplan.examples, which is too slow to import for --help
-_PRODUCTS, _PERIODS = 3, 12
+_PRODUCTS, _PERIODS = 3, 6
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,6 +20,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from coplan.workbook.atomic import replacing
+    from coplan.workbook.input_sheets import blank_sheets
+    from coplan.workbook.painter import save_sheets
     from coplan.workbook.templates import template_path
 
     output, sized = args.output, args.products or args.periods
@@ -29,7 +31,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"{output} already exists. Choose another name, or add --force to replace it.")
     common.check_output(output)
     if sized:
-        _write_blank(args.products or _PRODUCTS, args.periods or _PERIODS, output)
+        save_sheets(blank_sheets(args.products or _PRODUCTS, args.periods or _PERIODS), output)
     else:
         content = template_path(args.example or "blank").read_bytes()
         with replacing(output) as draft:
@@ -39,19 +41,6 @@ def run(args: argparse.Namespace) -> int:
         f"Wrote {output}. {'Next' if args.example else 'Fill in the yellow cells, save it, and'}: coplan solve {name}"
     )
     return 0
-
-
-def _write_blank(products: int, periods: int, output: Path) -> None:
-    from coplan.rules import MAX_PERIODS, MAX_PRODUCT_PERIODS
-    from coplan.workbook.input_sheets import blank_sheets
-    from coplan.workbook.painter import save_sheets
-
-    if periods > MAX_PERIODS or products * periods > MAX_PRODUCT_PERIODS:
-        raise InputError(
-            f"A plan holds up to {MAX_PERIODS:,} periods, and {MAX_PRODUCT_PERIODS:,} products × periods. "
-            "Ask for fewer."
-        )
-    save_sheets(blank_sheets(products, periods), output)
 
 
 def _positive(text: str) -> int:

@@ -41,11 +41,9 @@ def run(args: argparse.Namespace) -> int:
             warnings = warnings_for(document, book, result)
         else:
             common.check_output(output, args.input)
-            from coplan.workbook.results_file import save_results
-            from coplan.workbook.run import run as run_document
+            from coplan.workbook.results_file import solve_to_file
 
-            outcome = run_document(document, args.input.name, book=book, progress=progress)
-            save_results(document, outcome.sheets, output)
+            outcome = solve_to_file(document, args.input.name, output, book, progress)
             result, warnings = outcome.result, outcome.warnings
     common.print_warnings(warnings)
     if args.json:

@@ -17,7 +17,7 @@ from coplan.workbook.sheet import Content, Formula, Sheet, Style
 
 LONGEST_TEXT = 32_767  # Excel calls a file with a longer cell damaged
 ILLEGAL = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")  # what XML cannot hold, or (\r) does not keep
-_ENCODED = re.compile(f"{ILLEGAL.pattern}|_(?=x[0-9A-Fa-f]{{4}}_)")
+_ENCODED = re.compile(f"{ILLEGAL.pattern}|_(?=x[0-9A-Fa-f]{{4}})")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 StyleIndex = Callable[[Style, bool], int]  # a style's number in the file; the flag asks for Excel's "this is text" mark

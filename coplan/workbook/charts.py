@@ -48,7 +48,7 @@ def charts_sheet(result: Result) -> Sheet:
             _add(sheet, picture, left=slot * _TABLE_WIDTH)
     sheet.rows[_TABLES_TOP - 1] = ["The figures behind the charts"]
     sheet.styles.append((Area(_TABLES_TOP - 1, 0), HEADING))
-    sheet.print_area, sheet.page_breaks = Area(0, 0, 3 * _HEIGHT, 2 * _WIDTH), [2 * _HEIGHT]
+    sheet.print_area, sheet.portrait = Area(0, 0, 3 * _HEIGHT, 2 * _WIDTH), True
     return sheet
 
 

@@ -12,7 +12,6 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.page import PageMargins
-from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
@@ -149,14 +148,15 @@ def _validation(validation: Validation) -> DataValidation:
 
 
 def _set_up_printing(page: Worksheet, sheet: Sheet) -> None:
-    """Landscape, as few pages wide as stays readable, with the frozen headers on every page."""
+    """As few pages wide as stays readable, with the frozen headers on every page."""
     widths, area = _widths(sheet), sheet.print_area
     for first, count in sheet.folded:
         widths |= dict.fromkeys(range(first, first + count), 0.0)
     columns = range(area.left, area.left + area.width) if area else range(extent(sheet)[1])
     pages = 1 + int(sum(widths.get(column, _DEFAULT_WIDTH) for column in columns) // _WIDEST_PAGE)
     page.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
-    page.page_setup.orientation, page.page_setup.fitToWidth, page.page_setup.fitToHeight = "landscape", pages, 0
+    page.page_setup.orientation = "portrait" if sheet.portrait else "landscape"
+    page.page_setup.fitToWidth, page.page_setup.fitToHeight = pages, 0
     page.page_margins = PageMargins(0.5, 0.5, 0.5, 0.6, 0.3, 0.3)
     page.oddFooter.center.text = "&A, page &P of &N"  # type: ignore[union-attr]
     if area:
@@ -165,5 +165,3 @@ def _set_up_printing(page: Worksheet, sheet: Sheet) -> None:
         page.print_title_rows = f"1:{sheet.freeze[0]}"
     if sheet.freeze[1] and pages > 1:
         page.print_title_cols = f"A:{get_column_letter(sheet.freeze[1])}"
-    for row in sheet.page_breaks:
-        page.row_breaks.append(Break(row))

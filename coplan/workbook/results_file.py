@@ -3,19 +3,25 @@
 from coplan.workbook import summary
 from coplan.workbook.atomic import FilePath
 from coplan.workbook.document import Document
-from coplan.workbook.grid import Grid
+from coplan.workbook.grid import Book, Grid
 from coplan.workbook.input_sheets import input_sheets
 from coplan.workbook.marks import stamp
 from coplan.workbook.painter import save_sheets
 from coplan.workbook.reader import is_input_sheet
+from coplan.workbook.run import Outcome, run
 from coplan.workbook.sheet import Formula, Sheet
+from coplan.workbook.solving import Say
 
 
-def save_results(document: Document, results: list[Sheet], path: FilePath) -> None:
+def solve_to_file(
+    document: Document, source: str, path: FilePath, book: Book | None = None, progress: Say | None = None
+) -> Outcome:
     """The file can be edited and solved again, from the command line or with the Optimize button."""
-    inputs = input_sheets(document)
-    stamped = stamp(results, {sheet.name: _grid(sheet) for sheet in inputs if is_input_sheet(sheet.name)})
+    inputs = input_sheets(document)  # first, as it refuses a model that no workbook can hold
+    outcome = run(document, source, book=book, progress=progress)
+    stamped = stamp(outcome.sheets, {sheet.name: _grid(sheet) for sheet in inputs if is_input_sheet(sheet.name)})
     save_sheets(sorted(stamped + inputs, key=lambda sheet: sheet.hidden), path, active=summary.NAME)
+    return outcome
 
 
 def _grid(sheet: Sheet) -> Grid:

@@ -96,4 +96,4 @@ class Sheet:
     hidden: bool = False
     # Printing, which only a new file sets: in a live workbook the page setup is the planner's.
     print_area: Area | None = None  # None prints every cell
-    page_breaks: list[int] = field(default_factory=list)  # rows that start a new page
+    portrait: bool = False
