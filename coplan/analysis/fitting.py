@@ -21,10 +21,10 @@ if TYPE_CHECKING:
 
     from coplan.analysis.regression import Estimate, Sample
 
+AD_FIELDS = ("ad_effect", "ad_exponent")
 MOST_SEASONS = 366
 _LEAST_PRICE_RANGE = 0.05  # from the lowest price to the highest, as a share of the average
 _USUAL_EXPONENT = 0.5
-_FIELDS = ("alpha", "beta", "ad_effect", "ad_exponent")
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +77,7 @@ class Fit:
 
         def row(fit: CurveFit) -> dict[str, Any]:
             figures: dict[str, Any] = {}
-            for name in _FIELDS:
+            for name in ("alpha", "beta", *AD_FIELDS):
                 figures |= {name: getattr(fit, name), f"{name}_error": fit.standard_errors.get(name)}
             figures = {
                 name: math.nan if v is None else v for name, v in (figures | {"r_squared": fit.r_squared}).items()
@@ -247,13 +247,14 @@ def _with_advertising(sample: Sample, spend: Array, exponent: float | None, warn
         return estimate(sample)
     if found.values["ad_effect"] < 2 * found.errors["ad_effect"]:
         warnings.append("The advertising effect is less than twice its standard error, so it may be chance.")
-    if exponent is None and len(np.unique(spend)) > 2 and free.determined:
+    if exponent:
+        return found
+    if len(np.unique(spend)) > 2 and free.determined:
         loose = estimate(free)
         inside = EXPONENTS[0] + 1e-3 < loose.values["ad_exponent"] < EXPONENTS[1] - 1e-3
         if inside and loose.errors["ad_exponent"] < 0.2:
             return loose
-    if exponent is None:
-        warnings.append(f"The history does not settle the advertising exponent, so it is taken as {_USUAL_EXPONENT}.")
+    warnings.append(f"The history does not settle the advertising exponent, so it is taken as {_USUAL_EXPONENT}.")
     return found
 
 

@@ -1,0 +1,40 @@
+"""Show what dynamic prices, advertising and coordination are worth.
+
+The time limit is for all of the strategies together.
+"""
+
+import argparse
+from pathlib import Path
+
+from coplan.commands import common, studies
+from coplan.errors import CoplanError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", type=Path, metavar="IN", help=common.INPUT_HELP)
+    studies.add_outputs(parser)
+    common.add_limits(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from coplan.analysis.comparison import LABELS, compare_with
+    from coplan.workbook.comparison_sheet import comparison_sheet
+    from coplan.workbook.solving import located, warnings_for
+
+    studies.check_output(args)
+    document, book = common.load_input(args.input)
+    document = common.with_limits(document, args)
+    with common.progress_line() as progress:
+        try:
+            comparison = compare_with(document.model, document.settings, progress)
+        except CoplanError as error:
+            raise type(error)(located(book, error.problems)) from None
+    common.print_warnings(warnings_for(document, book))
+    if args.json:
+        common.print_json(comparison.to_dict())
+    else:
+        studies.print_figures(["Strategy"], [([comparison.label(name)], f) for name, f in comparison.items()])
+        notes = [f"{LABELS[name]}: {figure.note}" for name, figure in comparison.items() if figure.note]
+        studies.print_lines([*comparison.findings.values(), *notes])
+    studies.save(args, lambda: [comparison_sheet(comparison)])
+    return 0
