@@ -48,9 +48,7 @@ _FILLING = (320, 300, 330, 320, 320, 320, 330, 210, 320, 330, 320, 240)
 
 
 def _gloves() -> Document:
-    units = (
-        "Quantities in thousands of pairs and totals in thousands of dollars, so prices and unit costs are in dollars."
-    )
+    units = "Quantities and totals in thousands; prices and unit costs in dollars."
     return Document(gloves(1, 50, ad_budget=2), Settings(gap=1e-5, units=units))
 
 

@@ -22,10 +22,8 @@ _AMOUNT = re.compile(
 )
 # By decimal mark. Groups are of three digits, or of two ahead of the last three, as in India.
 _DIGITS = {
-    mark: re.compile(
-        rf"(?:\d*|[1-9]\d{{0,2}}([{other}' ])\d{{3}}(?:\1\d{{3}})*|[1-9]\d?(?:,\d\d)+,\d{{3}}(?![,\d]))(?:[{mark}]\d*)?"
-    )
-    for mark, other in (".,", ",.")
+    ".": re.compile(r"(\d*|[1-9]\d{0,2}([,' ])\d{3}(\2\d{3})*|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?"),
+    ",": re.compile(r"(\d*|[1-9]\d{0,2}([.' ])\d{3}(\2\d{3})*)(,\d*)?"),
 }
 _LONGEST_NUMBER = 60  # characters
 
@@ -97,6 +95,11 @@ def is_number(value: Value) -> bool:
     return isinstance(value, int | float | Decimal) and not isinstance(value, bool)
 
 
+def is_figure(value: Value) -> bool:
+    """Whether a cell holds a number, or something that may have been meant as one: anything but blanks and words."""
+    return is_number(value) if isinstance(value, str) else value is not None
+
+
 def decimal_marks(values: Iterable[Value]) -> set[str]:
     """The decimal marks that text among these cells shows beyond doubt."""
     readings = (_readings(tidy(text)) for text in {value for value in values if isinstance(value, str)})
@@ -146,4 +149,6 @@ def _readings(text: str) -> dict[str, float]:
             readings[mark] = float(f"{signs}0{''.join(filter(str.isdigit, whole))}.{fraction}e{exponent}")
     if len(readings) == 2 and (found["exponent"] or found["after"] == "%"):  # neither has thousands
         return {mark: readings[mark] for mark in readings if mark in found["digits"]} or readings
+    if len(readings) == 2 and found["before"] in ("$", "£") and "," in found["digits"]:
+        return {".": readings["."]}
     return readings

@@ -1,8 +1,10 @@
 """The input sheets of a new workbook. Headers, help and validation follow from the fields' declarations."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+from coplan.analysis import variants
 from coplan.errors import InputError, Problem
 from coplan.fields import Field
 from coplan.rules import MAX_PERIODS, MAX_PRODUCT_PERIODS
@@ -19,8 +21,8 @@ Entry = Mapping[str, Any]  # a product or resource in the form of the JSON forma
 SPARE = 5  # marked rows below the last, which invite another
 VALIDATED = 2_000  # further rows that have help and validation
 _WHAT_IF_VALUES = 8
-_RIGHT, _LEFT = Style(align="right"), Style(align="left")
-_TEXT = Style(number_format="@", align="left")  # so that the code 007 keeps its zeros
+_RIGHT, _LEFT, _CENTER = Style(align="right"), Style(align="left"), Style(align="center")
+_HEADER = replace(HEADER, wrap=False)  # not every program makes a wrapped row taller
 
 
 def input_sheets(document: Document) -> list[Sheet]:
@@ -36,7 +38,7 @@ def blank_sheets(products: int, periods: int) -> list[Sheet]:
         raise InputError(Problem(f"A plan has 1 product or more, {limits}. Choose numbers within those limits."))
     source = {
         "periods": [str(period + 1) for period in range(periods)],
-        "products": [{"name": f"Product {n + 1}", "unit_cost": None} for n in range(products)],
+        "products": [dict.fromkeys(layout.PRODUCT_FIELDS) | {"name": f"Product {n + 1}"} for n in range(products)],
         "resources": [{"name": "Line"}],
     }
     return _sheets(source, None)
@@ -46,7 +48,7 @@ def _sheets(source: Mapping[str, Any], document: Document | None) -> list[Sheet]
     periods, products, resources = source["periods"], source["products"], source["resources"]
     settings = {**source, **(vars(document.settings) if document else {})}
     sheets = [start_sheet(settings.get("units")), _settings(settings)]
-    sheets.append(_products(products, [entry["name"] for entry in resources], document.fitted if document else ()))
+    sheets.append(_products(products, [entry["name"] for entry in resources], set(document.fitted) if document else ()))
     for name, field in layout.PERIOD_SHEETS.items():
         if field.name in layout.RESOURCE_FIELDS:
             rows = {entry["name"]: entry.get(field.name) for entry in resources}
@@ -61,12 +63,12 @@ def _sheets(source: Mapping[str, Any], document: Document | None) -> list[Sheet]
 
 def _settings(values: Mapping[str, Any]) -> Sheet:
     sheet = Sheet(layout.SETTINGS, [["Setting", "Value", "What it does"]], freeze=(1, 0), gridlines=False)
-    sheet.widths = [(0, 1, 26), (1, 1, 34), (2, 1, 92)]
+    sheet.widths = [(0, 1, 26), (1, 1, _width([values.get("units")], 16, most=64)), (2, 1, 80)]
     sheet.styles.append((Area(0, 0, 1, 3), HEADER))
     for row, field in enumerate(layout.SETTING_FIELDS.values(), 1):
         value = FORMAT_VERSION if field is layout.VERSION else values.get(field.name, field.default)
         sheet.rows.append([field.header, ("yes" if value else "no") if field.kind == "flag" else value, field.help])
-        sheet.styles += [(Area(row, 1), Style(align="left", wrap=field.name == "units")), (Area(row, 2), NOTE)]
+        sheet.styles += [(Area(row, 1), _LEFT), (Area(row, 2), NOTE)]
         if field is layout.VERSION:
             sheet.styles.append((Area(row, 0, 1, 2), NOTE))
             continue
@@ -77,13 +79,14 @@ def _settings(values: Mapping[str, Any]) -> Sheet:
     return sheet
 
 
-def _products(products: Sequence[Entry], resources: Sequence[str], fitted: Sequence[str]) -> Sheet:
+def _products(products: Sequence[Entry], resources: Sequence[str], fitted: Collection[str]) -> Sheet:
     """The everyday columns, then the advanced ones in use, then the rest folded away."""
     shown: list[tuple[Field, str, list[Content]]] = []
     folded = list(shown)
     for name, field in layout.PRODUCT_FIELDS.items():
         everyday = not field.advanced and name != "seasonality"
-        given = [e.get(name, field.default if everyday and e["name"] not in fitted else None) for e in products]
+        left_to_fit = fitted if name == "ad_effect" else ()
+        given = [e.get(name, field.default if everyday and e["name"] not in left_to_fit else None) for e in products]
         if name == "demand":  # a curve shows that a product called Total is no total
             given = [e.get(name, field.default if mentions_total(e["name"]) else None) for e in products]
         split = [value for value in given if isinstance(value, Mapping) and value]
@@ -93,7 +96,7 @@ def _products(products: Sequence[Entry], resources: Sequence[str], fitted: Seque
         for resource in resources if split else ():
             own = [value.get(resource) if isinstance(value, Mapping) else None for value in given]
             shown.append((field, layout.resource_header(field, resource), own))
-    columns = sorted(shown, key=lambda column: column[0].advanced) + folded
+    columns = shown + folded
     sheet = _table(layout.PRODUCTS, columns, SPARE)
     if folded:
         sheet.folded.append((len(shown), len(folded)))
@@ -108,10 +111,10 @@ def _by_period(name: str, field: Field, rows: Mapping[str, Any], periods: Sequen
     numbers = [value for row in sheet.rows[1:] for value in row[1:]]
     sheet.widths = [(0, 1, _width(list(rows), 18)), (1, count, max(_width(periods, 9), _width(numbers, 9)))]
     sheet.styles = [
-        (Area(0, 0, 1, count + 1), HEADER),
+        (Area(0, 0, 1, count + 1), _HEADER),
         (Area(0, 1, 1, count), _RIGHT),
         (Area(1, 0, height, count + 1), INPUT),
-        (Area(1, 0, height), _TEXT),
+        (Area(1, 0, height), _LEFT),
         (Area(1, 1, height, count), _number_style(numbers)),
     ]
     label_help = "A number, date or name for each period, in order of time, and the same on every sheet like this one."
@@ -128,7 +131,7 @@ def _what_if(document: Document | None) -> Sheet:
     variations = document.what_if if document else ()
     named, item, values = layout.WHAT_IF_FIELDS.values()
     columns: list[tuple[Field, str, list[Content]]] = [
-        (named, named.label, [layout.VARIABLE_FIELDS[variation.field].label for variation in variations]),
+        (named, named.label, [variants.FIELDS[variation.field].label for variation in variations]),
         (item, item.label, [variation.item for variation in variations]),
     ]
     for n in range(max([_WHAT_IF_VALUES, *(len(variation.values) for variation in variations)])):
@@ -141,9 +144,7 @@ def _what_if(document: Document | None) -> Sheet:
     sheet.widths[:2] = [(0, 2, 24)]
     sheet.styles.append((Area(1, 2, 2, count), Style(number_format="General", align="right")))
     sheet.validations = [
-        Validation(
-            Area(1, 0, 2), named.label, named.help, choices=tuple(layout.VARIABLE_FIELDS[n].label for n in common)
-        ),
+        Validation(Area(1, 0, 2), named.label, named.help, choices=tuple(variants.FIELDS[n].label for n in common)),
         Validation(Area(1, 1, 2), item.label, item.help),
         Validation(Area(1, 2, 2, count), values.label, values.help),
     ]
@@ -160,13 +161,13 @@ def _table(name: str, columns: Sequence[tuple[Field, str, list[Content]]], spare
     """A header in row 1, and a marked, validated column for each field."""
     rows = [list(row) for row in zip(*([header, *values] for _, header, values in columns), strict=True)]
     sheet, height = Sheet(name, rows, freeze=(1, 1)), len(rows) - 1 + spare
-    sheet.styles = [(Area(0, 0, 1, len(columns)), HEADER), (Area(1, 0, height, len(columns)), INPUT)]
+    sheet.styles = [(Area(0, 0, 1, len(columns)), _HEADER), (Area(1, 0, height, len(columns)), INPUT)]
     for column, (field, header, values) in enumerate(columns):
-        words = field.kind in ("text", "choice")
-        least = 18 if column == 0 else max(12, len(header) // 2 + 5, *(len(word) + 2 for word in header.split()))
+        words = (_CENTER if column else _LEFT) if field.kind in ("text", "choice") else None
+        least = 18 if column == 0 else max(12, len(header) + 1)
         sheet.widths.append((column, 1, _width(values, least)))
-        sheet.styles.append((Area(0, column), _LEFT if words else _RIGHT))
-        sheet.styles.append((Area(1, column, height), _TEXT if words else _number_style(values)))
+        sheet.styles.append((Area(0, column), words or _RIGHT))
+        sheet.styles.append((Area(1, column, height), words or _number_style(values)))
         sheet.validations.append(Validation(Area(0, column), field.header, field.help))
         sheet.validations.append(_validation(Area(1, column, height + VALIDATED), field))
     return sheet
@@ -192,8 +193,8 @@ def _number_style(values: Sequence[Content]) -> Style:
     return Style(number_format=f"#,##0.{'0' * max(places, 2)}")
 
 
-def _width(values: Sequence[Content], least: int) -> int:
+def _width(values: Sequence[Content], least: int, most: int = 48) -> int:
     """Wide enough for the longest text and the largest number."""
     numbers = [abs(value) for value in values if isinstance(value, float)]
     lengths = [len(value) for value in values if isinstance(value, str)]
-    return min(max(least, len(f"{max(numbers, default=0):,.4f}") + 1, max(lengths, default=0) + 2), 48)
+    return min(max(least, len(f"{max(numbers, default=0):,.4f}") + 1, max(lengths, default=0) + 2), most)

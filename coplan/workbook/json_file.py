@@ -3,20 +3,23 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from coplan.analysis import variants
 from coplan.analysis.inputs import Observation, Variation
 from coplan.errors import InputError, Problem
-from coplan.fields import Field, fields_of, suggest
+from coplan.fields import Field, fields_of
+from coplan.model import Model
 from coplan.rules import MAX_PRODUCT_PERIODS
 from coplan.schema import check_version, model_from_dict, unknown_fields
 from coplan.settings import Settings
 from coplan.workbook.document import Document
 from coplan.workbook.fitted import as_typed, fill_from_history
-from coplan.workbook.layout import HISTORY_FIELDS, VARIABLE_FIELDS, WHAT_IF_FIELDS
+from coplan.workbook.layout import HISTORY_FIELDS, WHAT_IF_FIELDS
 from coplan.workbook.limits import MAX_CELLS, MAX_NESTING, check_limit
+from coplan.workbook.read_analyses import MAX_VARIATIONS
 from coplan.workbook.table import Findings
 
 _EXTRAS = ("settings", "what_if", "history")
@@ -30,18 +33,25 @@ def parse_json(text: str) -> Document:
     check_version(source.get("version", 1))
     findings = Findings()
     extras = {name: source.pop(name, None) for name in _EXTRAS}
-    for name in [name for name in source if suggest(name, _EXTRAS) and not suggest(name, ["periods", "pricing"])]:
-        findings.add(*unknown_fields({name: source.pop(name)}, list(_EXTRAS)))
-    settings = _record(extras["settings"] or {}, fields_of(Settings), "settings", findings)
+    known = ["version", "periods", "products", "resources", *fields_of(Model), *_EXTRAS]
+    for problem in unknown_fields(source, known):
+        findings.add(problem)
+    source = {name: value for name, value in source.items() if name in known}
+    settings = _record(
+        {} if extras["settings"] is None else extras["settings"], fields_of(Settings), "settings", findings
+    )
     history = _records(extras, "history", lambda e, where: Observation(**_record(e, HISTORY_FIELDS, where, findings)))
+    sound = not findings.problems
     what_if = _records(extras, "what_if", lambda entry, where: _variation(entry, where, findings))
+    if len(what_if) > MAX_VARIATIONS:
+        findings.add(Problem("A study varies one input or two. Remove the others.", "what_if"))
     products, periods = source.get("products"), source.get("periods")
     fitted: tuple[str, ...] = ()
     faults: list[Problem] = []
     if isinstance(products, list) and isinstance(periods, list):
         check_limit(len(products) * len(periods), MAX_PRODUCT_PERIODS, "products × periods")
         entries = [entry for entry in products if isinstance(entry, dict)]
-        if not findings.problems:
+        if sound and periods:
             fitted, faults = fill_from_history(entries, history, list(map(str, periods)))
     try:
         model = model_from_dict(source)
@@ -50,7 +60,7 @@ def parse_json(text: str) -> Document:
     for fault in faults:
         findings.add(fault)
     findings.raise_problems()
-    return Document(model, Settings(**settings), what_if, history, fitted)
+    return Document(model, Settings(**settings), _checked(model, what_if) if what_if else (), history, fitted)
 
 
 def to_json(document: Document) -> str:
@@ -124,17 +134,17 @@ def _record(entry: Any, fields: Mapping[str, Field], where: str, findings: Findi
 
 
 def _variation(entry: Any, where: str, findings: Findings) -> Variation:
+    """Its values are checked later, against the model."""
     values = entry.get("values") if isinstance(entry, dict) else None
     record = _record(entry | {"values": 0} if isinstance(entry, dict) else entry, WHAT_IF_FIELDS, where, findings)
-    if (declared := VARIABLE_FIELDS.get(name := record["field"])) is None:
-        if name:
-            findings.add(Problem(f'"{name}" is not a field that can be varied.{suggest(name, VARIABLE_FIELDS)}', where))
-        return Variation("", ())
-    if not isinstance(values, list) or not values:
+    if not isinstance(values, list) or None in values:
         findings.add(Problem('"values" must be a list such as [30, 40] or ["-10%", "+10%"].', where))
-        return Variation("", ())
-    single = replace(declared, kind="number")
-    checked = [(v, []) if re.fullmatch(r"[-+]?\d+\.?\d*(e[-+]?\d+)?%", str(v)) else single.check(v) for v in values]
-    for problem in (problem for _, problems in checked for problem in problems):
-        findings.add(replace(problem, field=where))
-    return Variation(name, tuple(value for value, _ in checked), record["item"])
+        values = []
+    return Variation(record["field"], tuple(values), record["item"])
+
+
+def _checked(model: Model, variations: Sequence[Variation]) -> tuple[Variation, ...]:
+    try:
+        return tuple(replace(one, field=variants.field_of(one).name) for one in variants.checked(model, variations))
+    except InputError as error:
+        raise InputError(replace(problem, field="what_if") for problem in error.problems) from None

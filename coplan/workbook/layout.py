@@ -24,13 +24,13 @@ PERIOD_SHEETS = {f.label: f for f in (*RESOURCE_FIELDS.values(), *PRODUCT_FIELDS
 HISTORY_FIELDS = {f.name: f for f in (
     Field("Product", "The product's name or code.", "text", name="product", default=REQUIRED,
           aliases=PRODUCT_FIELDS["name"].aliases),
-    Field("Price", "The price charged in one past period.", name="price", default=REQUIRED,
+    Field("Price", "The price charged in one past period.", name="price", default=REQUIRED, least=None,
           aliases=("unit price", "selling price", "average price")),
-    Field("Quantity", "What was sold at that price.", name="quantity", default=REQUIRED,
+    Field("Quantity", "What was sold at that price.", name="quantity", default=REQUIRED, least=None,
           aliases=("qty", "quantity sold", "units sold", "units", "volume")),
     Field("Season", "Optional: the period of the plan that this row is like, such as Jan.", "text", name="season"),
     Field("Advertising", "Optional: what was spent on advertising the product in that period.", name="advertising",
-          aliases=("ad spend", "advertising spend")),
+          least=None, aliases=("ad spend", "advertising spend")),
 )}
 WHAT_IF_FIELDS = {f.name: f for f in (
     Field("Input", "The input to vary, such as Capacity, Advertising budget or Unit cost. Fill in one row or two.",
@@ -41,13 +41,6 @@ WHAT_IF_FIELDS = {f.name: f for f in (
           aliases=("value", "value 1"), default=REQUIRED),
 )}
 # fmt: on
-# The inputs that a what-if study can vary.
-VARIABLE_FIELDS = {
-    name: f
-    for owner in (Resource, Model, Product)
-    for name, f in fields_of(owner).items()
-    if f.kind not in ("text", "choice", "flag")
-}
 
 # Result sheets, which may have something added to their names, are never taken for misspelt inputs.
 _RESULTS = re.compile(
@@ -83,6 +76,12 @@ class Headers:
             rest = _REMARK.sub("", rest)
         return None, ""
 
+    def unit_warning(self, text: str) -> str | None:
+        """For a header such as "Setup cost ($000)", whose remark looks as if it scaled the numbers."""
+        remark = self.match(text)[1]
+        scales = re.search(r"%|000|thousand|million|\b[km][$€£]|[$€£][km]\b|year|annual|minute", remark.lower())
+        return f'"{remark}" converts nothing: numbers are used as typed. Check their units.' if scales else None
+
     def rank(self, text: str) -> int:
         """Lower for a more usual spelling."""
         return self.spellings[letters(text)][1] if letters(text) in self.spellings else len(self.spellings)
@@ -99,7 +98,7 @@ class Headers:
 
 def closest(word: str, known: Iterable[str]) -> str | None:
     """The known word that this one misspells: nearly the same letters, or the same with two swapped."""
-    known = [option for option in known if len(option) > 3]
+    known = [option for option in known if len(option) > 3 and option[0] in word[:2]]
     swapped = {word[:n] + word[n + 1] + word[n] + word[n + 2 :] for n in range(len(word) - 1)}
     near = [option for option in known if option in swapped] or difflib.get_close_matches(word, known, 1, _ALIKE)
     return near[0] if near else None

@@ -3,6 +3,7 @@
 from coplan.errors import InputError
 
 MAX_CELLS = 3_000_000  # over all input sheets, or values in a JSON or CSV file
+MAX_SPAN = 12_000_000  # cells that the input sheets span, blanks included
 MAX_UNPACKED = 300_000_000  # bytes of XML in the parts of a workbook that are read
 MAX_TEXT = 100_000_000  # bytes of a JSON or CSV file
 MAX_NESTING = 30  # of JSON or XML

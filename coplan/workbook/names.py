@@ -20,10 +20,12 @@ def check_names(model: Model) -> None:
                 problems.append(f"A workbook takes the {what}s {cells.quoted(other)} and {cells.quoted(name)} for one.")
             elif not key(name):
                 problems.append(f"A workbook takes the {what} {name!r} for a blank.")
+    if periods.order_of(model.periods) == "jumbled":
+        problems.append(f"By their labels, the periods from {cells.quoted(model.periods[0])} on are out of order.")
     asides = list(filter(is_not_period, model.periods))
     totals = [resource.name for resource in model.resources if mentions_total(resource.name)]
     for what, names, count in (("period", asides, len(model.periods)), ("resource", totals, len(model.resources))):
         if len(names) < count:  # with nothing else beside them, they are read as they are
             problems += [f"A workbook takes the {what} {cells.quoted(name)} for a total or a note." for name in names]
     if problems:
-        raise InputError(Problem(f"{message} Rename it, or keep the plan as JSON.") for message in problems)
+        raise InputError(Problem(f"{message} Change the name, or keep the plan as JSON.") for message in problems)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
+from typing import Literal
 
 from coplan.workbook.cells import as_text, key
 from coplan.workbook.grid import Value
@@ -37,10 +38,9 @@ def identity(label: str) -> str:
 
 def pattern(label: str) -> str | None:
     """What the labels of one series share, such as "week #". None for a word that does not look like a period."""
-    text = identity(label)
-    if text in MONTHS:
-        return "month"
-    return re.sub(r"\d+", "#", text) if re.search(r"\d", text) else None
+    shape = re.sub(r"[a-z]+", lambda word: "*" if word[0] in _MONTH_NUMBERS else word[0], identity(label))
+    shape = re.sub(r"\d+", "#", shape)
+    return shape if shape != identity(label) else None
 
 
 def is_aside(label: str) -> bool:
@@ -48,13 +48,16 @@ def is_aside(label: str) -> bool:
     return bool(re.match(r"(notes?|comments?|remarks?|description|units?|uom|check)\b", key(label)))
 
 
-def in_time_order(labels: Sequence[str]) -> bool | None:
-    """Whether the labels run forwards, or None if they do not tell. Months and week numbers may pass a year's end."""
-    patterns = set(map(pattern, labels))
-    shape = patterns.pop() if len(patterns) == 1 else None
-    if shape is None or (shape.count("#") > 1 and not re.match(r"\d{4}", identity(labels[0]))):
+def order_of(labels: Sequence[str]) -> Literal["forwards", "restarts", "jumbled"] | None:
+    """How the labels run, or None if they do not tell. Passing the end of a year of months or weeks is forwards."""
+    shapes = set(map(pattern, labels))
+    shape = shapes.pop() if len(shapes) == 1 else None
+    texts = list(map(identity, labels))
+    dated = all(re.match(r"\d{4}\D", text) for text in texts)
+    if shape is None or ("*" in shape and not set(texts) <= set(MONTHS)) or (shape.count("#") > 1 and not dated):
         return None
-    texts = map(identity, labels)
     places = [[MONTHS.index(t) + 1] if t in MONTHS else [int(n) for n in re.findall(r"\d{1,9}", t)] for t in texts]
     falls = [step for step in pairwise(places) if step[0] > step[1]]
-    return not falls or (falls in ([([12], [1])], [([52], [1])], [([53], [1])]) and places[-1] < places[0])
+    if len(falls) == 1 and places[-1] < places[0] and not dated:
+        return "forwards" if falls[0] in (([12], [1]), ([52], [1]), ([53], [1])) else "restarts"
+    return "jumbled" if falls else "forwards"

@@ -1,7 +1,7 @@
 """Products and resources from the rows that list them."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,9 +9,10 @@ from coplan.errors import Problem
 from coplan.fields import Field, suggest
 from coplan.workbook import cells
 from coplan.workbook.layout import CAPACITY, PRODUCT_FIELDS, Headers, closest, resource_header
-from coplan.workbook.table import Table, address, is_total, mentions_total
+from coplan.workbook.table import Table, Totals, address, is_total, mentions_total
 
 PRODUCT_HEADERS = Headers(PRODUCT_FIELDS.values())
+_MOST_BLANKS = 10  # warned of in one column
 
 
 @dataclass
@@ -45,23 +46,24 @@ class Item:
 
 def read_products(table: Table, resources: Collection[str], listed: Collection[str]) -> dict[str, Item] | None:
     """The products by key, or None without a header. `listed` holds the keys of the names on other sheets."""
-    found = table.field_columns(PRODUCT_HEADERS) if table.find_header(PRODUCT_HEADERS) else {}
+    headed = table.find_header(PRODUCT_HEADERS)
+    split = _resource_columns(table, resources) if headed else {}
+    found = table.field_columns(PRODUCT_HEADERS, split.values()) if headed else {}
     if "name" not in found:
         message = 'No column is headed "Product". Put that header above the names, in the row of the other headers.'
         table.fault(max(table.top, 0), 0, message)
         return None
-    split = _resource_columns(table, resources)
-    found = {name: column for name, column in found.items() if column not in split.values()}
     used = [*found.values(), *split.values()]
-    present = [*found, *(name for name, _ in split)]
+    present = [*(name for name, column in found.items() if table.filled_in(column)), *(name for name, _ in split)]
     for column in sorted(set(range(table.width)) - set(used)):
         header = table.text(table.top, column)
         misspelt = table.check_misspelt(column, PRODUCT_HEADERS, present)
-        if not misspelt and table.has_numbers(column) and not mentions_total(header):
+        if not misspelt and any(map(cells.is_number, table.filled_in(column))) and not mentions_total(header):
             what = f"{cells.quoted(header)} is not an input" if header else "This column has no header"
             table.warn(table.top, column, f"{what}, so its numbers are not used.")
     numeric = [column for column in used if column not in (found["name"], found.get("demand"))]
     table.learn_decimal_mark(numeric)
+    split = {(name, resource): column for (name, resource), column in split.items() if resource in resources}
     columns: dict[Any, int] = {**found, **split}
     products = {}
     for row, name in named_rows(table, "product", columns, numeric, listed).items():
@@ -83,6 +85,7 @@ def named_rows(
     column, names = columns["name"], {}
     texts = {row: table.text(row, column) for row in table.body}
     plain = [row for row, text in texts.items() if text and not mentions_total(text)]
+    totals = Totals(table, plain, numeric)
     first: dict[str, int] = {}
     for row, name in texts.items():
         has_curve = "demand" in columns and table.at(row, columns["demand"]) is not None
@@ -90,18 +93,18 @@ def named_rows(
         if not name:
             if table.at(row, column) is not None:
                 table.read(row, column, cells.as_text, f"The {owner}'s name")
-            elif any(cells.is_number(table.at(row, c)) for c in numeric) and not table.adds_up(row, plain, numeric):
+            elif any(cells.is_number(table.at(row, c)) for c in numeric) and not totals.adds_up(row):
                 table.fault(row, column, f"This row has numbers but no {owner} name. Enter one, or clear the row.")
-        elif mentions_total(name) and not has_curve and plain and table.adds_up(row, plain, numeric):
-            continue
         elif is_total(name) and not has_curve and plain:
-            if not bare:
+            if not totals.adds_up(row):
                 remedy = "choose its demand curve" if owner == "product" else "rename it"
                 message = (
                     f"{cells.quoted(name)} could be a {owner} or a total, but it does not add up the other rows. "
                     f"If it is a {owner}, {remedy}. If it is a total, correct or delete it."
                 )
                 table.fault(row, column, message)
+        elif mentions_total(name) and not has_curve and not bare and totals.adds_up(row):
+            table.warn(row, column, f"{cells.quoted(name)} adds up other rows, so it is not read as a {owner}.")
         elif bare and cells.key(name) not in listed:
             table.warn(row, column, f"{cells.quoted(name)} has no numbers, so it is taken as a note, not a {owner}.")
         elif (earlier := first.setdefault(cells.key(name), row)) != row:
@@ -113,20 +116,24 @@ def named_rows(
 
 
 def _resource_columns(table: Table, resources: Collection[str]) -> dict[tuple[str, str], int]:
-    """The columns such as "Setup time: Line" or "Setup time (Line)", by field and resource."""
+    """The columns such as "Setup time: Line" or "Setup time (Line)", by field and resource, known or not."""
     known = {cells.key(name): name for name in resources}
     columns: dict[tuple[str, str], int] = {}
+    unknown = []
     for column, text in table.words(table.top):
         options = _splits(text)
-        match = next(((f, known[cells.key(rest)]) for f, rest in options if cells.key(rest) in known), None)
-        if match:
+        if match := next(((f, known[cells.key(rest)]) for f, rest in options if cells.key(rest) in known), None):
             declared, resource = match
             if columns.setdefault((declared.name, resource), column) != column:
                 table.fault(table.top, column, f'"{resource_header(declared, resource)}" has two columns. Remove one.')
-        elif options and table.has_numbers(column) and (":" in text or _near(options[0][1], resources)):
-            rest = options[0][1]
+        elif options and table.has_figures(column):
+            unknown.append((column, text, *options[0]))
+    split = {name for name, _ in columns}
+    for column, text, declared, rest in unknown:  # on its own, "Setup time (hours)" only states a unit
+        if ":" in text or declared.name in split or closest(cells.letters(rest), map(cells.letters, resources)):
             message = f"There is no resource {cells.quoted(rest)} on {CAPACITY}. Add it, or correct this header."
             table.fault(table.top, column, message + suggest(rest, resources))
+            columns[declared.name, rest] = column
     return columns
 
 
@@ -139,24 +146,16 @@ def _splits(header: str) -> list[tuple[Field, str]]:
         bracketed = cut[0].endswith(("(", "["))
         rest = rest[:-1] if bracketed and rest.endswith((")", "]")) else rest
         if declared and declared.kind == "per_resource" and not remark and rest:
-            options += [] if bracketed and rest.casefold() == declared.symbol else [(declared, rest)]
+            is_symbol = ":" not in cut[0] and rest.casefold().removeprefix("(").partition(")")[0] == declared.symbol
+            options += [] if is_symbol or not rest.strip(":*") else [(declared, rest)]
     return options
 
 
-def _near(word: str, resources: Collection[str]) -> bool:
-    return closest(cells.letters(word), map(cells.letters, resources)) is not None
-
-
-def doubts(products: Collection[Item]) -> list[Problem]:
-    """Warnings about cells that are valid, but that probably do not do what the planner meant."""
-    found = []
+def blank_warnings(products: Collection[Item]) -> Iterator[Problem]:
+    """A blank unit cost, or a blank capacity per unit where others have one, was more likely forgotten than meant."""
     for name in ("unit_cost", "capacity_use"):
-        declared = PRODUCT_FIELDS[name]
-        if any(name in item.entry for item in products):
+        blank, declared = [item for item in products if name not in item.entry], PRODUCT_FIELDS[name]
+        if name == "unit_cost" or len(blank) < len(products):
             message = f"{declared.header} is blank, so it is taken as {declared.default:g}. Type it to confirm."
-            found += [(item, name, message) for item in products if name not in item.entry]
-    for item in products:
-        if "price" in item.entry and item.entry.get("demand") != "fixed":
-            message = "Only fixed demand uses a given price. To fix this price, set equal minimum and maximum prices."
-            found.append((item, "price", message))
-    return [Problem(message, name, item.name, None, None, *item.place(name)) for item, name, message in found]
+            for item in blank[:_MOST_BLANKS]:
+                yield Problem(message, name, item.name, None, None, *item.place(name))

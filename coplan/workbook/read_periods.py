@@ -13,16 +13,16 @@ from coplan.workbook.grid import Uncalculated
 from coplan.workbook.layout import CAPACITY, PRODUCT_FIELDS, PRODUCTS, RESOURCE_FIELDS, Headers
 from coplan.workbook.limits import check_limit
 from coplan.workbook.read_items import Item, named_rows
-from coplan.workbook.table import HEADER_SEARCH, Table, address, mentions_total
+from coplan.workbook.table import HEADER_SEARCH, TOLERANCE, Table, Totals, address, is_total, mentions_total
 
 _CORNERS = Headers([PRODUCT_FIELDS["name"], RESOURCE_FIELDS["name"]])
 _RESOURCE_HEADERS = Headers(f for f in RESOURCE_FIELDS.values() if f.name != "name")
 
 
 def is_not_period(header: str) -> bool:
-    """Whether a header marks a column of totals, notes, names or single values."""
-    named = _CORNERS.find(header) or (len(header) > 1 and _RESOURCE_HEADERS.find(header))
-    return mentions_total(header) or periods.is_aside(header) or bool(named)
+    """Whether a header marks a column of totals, notes, names or single values. "Sum" may be a summer."""
+    named = _CORNERS.find(header) or (len(cells.letters(header)) > 1 and _RESOURCE_HEADERS.find(header))
+    return (mentions_total(header) and cells.key(header) != "sum") or periods.is_aside(header) or bool(named)
 
 
 class PeriodSheet:
@@ -34,8 +34,8 @@ class PeriodSheet:
         self.name_column = self._find_header()
         self.fields: dict[str, int] = {}  # Capacity may have a column for a value that holds in every period
         if declared.name == "capacity":
-            found = table.field_columns(_RESOURCE_HEADERS).items()
-            self.fields = {n: c for n, c in found if c != self.name_column and len(table.text(table.top, c)) > 1}
+            found = table.field_columns(_RESOURCE_HEADERS, [self.name_column]).items()
+            self.fields = {n: c for n, c in found if is_not_period(table.text(table.top, c))}
         self.columns: dict[str, int] = {}
         self.labels: dict[str, str] = {}
         self._find_periods()
@@ -70,7 +70,7 @@ class PeriodSheet:
         others = [c for c in range(table.width) if c != self.name_column and c not in self.fields.values()]
         headed = [c for c in others if table.read(top, c, cells.as_text, "The period's label")]
         labels = dict(zip(headed, periods.labels_of([table.at(top, column) for column in headed]), strict=True))
-        kept = [column for column in headed if not self._is_aside(column, labels[column])]
+        kept = [column for column in headed if not self._is_aside(column, labels)]
         if not kept and not self.fields:
             kept = headed
         check_limit(len(kept), MAX_PERIODS, "periods")
@@ -81,24 +81,27 @@ class PeriodSheet:
                 table.fault(top, column, message)
             self.labels.setdefault(period, labels[column])
         for column in others:
-            if table.at(top, column) is None and table.has_numbers(column) and not self._adds_up(column, kept):
+            if table.at(top, column) is None and table.has_figures(column) and not self._adds_up(column, kept):
                 if kept and self.name_column < column <= kept[-1] + 1:
                     table.fault(top, column, "This column has numbers but no period. Enter its label, or clear it.")
                 else:
                     table.warn(top, column, "This column has no header, so its numbers are not used.")
         shapes = Counter(periods.pattern(labels[column]) for column in kept)
         for column in kept if len(shapes) > 1 else ():
-            if shapes[periods.pattern(labels[column])] * 3 <= len(kept) and not re.search(
-                r"[a-z]{3}.\d", labels[column]
-            ):
+            if shapes[periods.pattern(labels[column])] * 3 <= len(kept):
                 self._doubt_period(column, labels[column], kept)
 
-    def _is_aside(self, column: int, label: str) -> bool:
+    def _is_aside(self, column: int, labels: Mapping[int, str]) -> bool:
         """Whether a column is a total or a note. A header that looks like a period stays one, whatever is below it."""
+        table, label = self.table, labels[column]
         if is_not_period(label):
             return True
-        values = list(self.table.filled_in(column))
-        return not periods.pattern(label) and bool(values) and not any(map(cells.is_number, values))
+        if is_total(label):
+            return column == max(labels) and self._adds_up(column, [other for other in labels if other < column])
+        words = not periods.pattern(label) and bool(table.filled_in(column)) and not table.has_figures(column)
+        if words and not any(map(periods.pattern, labels.values())):
+            table.warn(table.top, column, f"{cells.quoted(label)} holds only text, so it is not read as a period.")
+        return words
 
     def _doubt_period(self, column: int, label: str, kept: Sequence[int]) -> None:
         remedy = 'If it is not a period, put "Total" or "Note" at the start of its header.'
@@ -116,7 +119,11 @@ class PeriodSheet:
         sums = dict.fromkeys(rows, 0.0)
         for count, other in enumerate(reversed(kept), 1):
             sums = {row: total + table.number(row, other) for row, total in sums.items()}
-            if count > 1 and rows and all(math.isclose(sums[r], table.number(r, column), rel_tol=1e-4) for r in rows):
+            if (
+                count > 1
+                and rows
+                and all(math.isclose(sums[r], table.number(r, column), rel_tol=TOLERANCE) for r in rows)
+            ):
                 return True
         return False
 
@@ -124,9 +131,9 @@ class PeriodSheet:
         """The resources that Capacity lists, by key. `listed` holds the keys of the names on other sheets."""
         table, columns = self.table, {"name": self.name_column, **self.fields}
         numeric = [*self.columns.values(), *self.fields.values()]
-        labels = {cells.key(table.text(row, self.name_column)) for row in table.body[:1]}  # not a note, so near the top
+        first = {cells.key(table.text(row, self.name_column)) for row in table.body[:1]}  # never taken for a note
         items = {}
-        for row, name in named_rows(table, "resource", columns, numeric, {*listed, *labels}).items():
+        for row, name in named_rows(table, "resource", columns, numeric, {*listed, *first}).items():
             entry = {n: table.value(row, c, RESOURCE_FIELDS[n], resource=name) for n, c in self.fields.items()}
             entry = {field: value for field, value in entry.items() if value is not None}
             items[cells.key(name)] = Item("resource", name, table.name, row, dict(columns), {"name": name} | entry)
@@ -159,27 +166,30 @@ class PeriodSheet:
                 table.fault(row, self.name_column, message, **items[name].about)
             else:
                 rows[name] = row
+        totals = Totals(table, list(rows.values()), columns)
         for row in strays:
             name = table.text(row, self.name_column)
-            if mentions_total(name) or not any(cells.is_number(table.at(row, column)) for column in columns):
+            if is_total(name) or not any(cells.is_figure(table.at(row, column)) for column in columns):
+                continue
+            if (not name or mentions_total(name)) and totals.adds_up(row):
                 continue
             if name:
                 hint = suggest(name, [item.name for key, item in items.items() if key not in rows])
                 message = f"{cells.quoted(name)} is not on {home}. Add it there, correct it or delete this row.{hint}"
                 table.fault(row, self.name_column, message)
-            elif not table.adds_up(row, list(rows.values()), columns):
+            else:
                 table.fault(row, self.name_column, "This row has numbers but no name. Enter one, or clear the row.")
         return rows
 
     def _check_missing(self, missing: Sequence[Item], any_rows: bool) -> None:
         """Limits and orders are listed only where they apply. A seasonality or a cost that is left out is a slip."""
         declared, table = self.field, self.table
-        if declared.advanced or not any_rows:
+        if declared.advanced:
             return
         for item in (item for item in missing if declared.name not in item.entry):
             message = f"This product has no row on {table.name}. Add one; blank cells mean {declared.default:g}."
             problem = Problem(message, declared.name, item.name, None, None, *item.place("name"))
-            (table.findings.add if declared.name == "seasonality" else table.findings.warn)(problem)
+            (table.findings.add if declared.name == "seasonality" and any_rows else table.findings.warn)(problem)
 
     def _fill_item(self, item: Item, row: int, columns: Sequence[int]) -> None:
         """A cell here overrides the item's single value, and a blank cell leaves that in force."""
@@ -217,14 +227,17 @@ def agree_on_periods(sheets: Sequence[PeriodSheet]) -> dict[str, str]:
                 )
                 one.table.fault(one.table.top, one.columns[period], message)
     alike = [sheet for sheet in sheets if sheet.columns.keys() == first.columns.keys()]
-    forwards = {tuple(s.columns): s for s in reversed(alike) if periods.in_time_order(list(s.labels.values()))}
+    forwards = {tuple(s.columns): s for s in reversed(alike) if periods.order_of([*s.labels.values()]) == "forwards"}
     lead = next(iter(forwards.values())) if len(forwards) == 1 else first
     for sheet in alike:
         moved = [period for period, due in zip(sheet.columns, lead.columns, strict=True) if period != due]
         if moved and len(forwards) != 1:
             message = f"The periods are in another order on {lead.table.name}. Put them in order of time on both."
             sheet.table.fault(sheet.table.top, sheet.columns[moved[0]], message)
-    if not forwards and periods.in_time_order(list(lead.labels.values())) is False:
-        message = "The periods seem not to be in order of time. They are planned from left to right, as they stand."
-        lead.table.warn(lead.table.top, min(lead.columns.values()), message)
+    if (order := periods.order_of([*lead.labels.values()])) in ("jumbled", "restarts"):
+        table, column = lead.table, min(lead.columns.values())
+        if order == "jumbled":
+            table.fault(table.top, column, "The periods are not in order of time. Put the earliest at the left.")
+        else:
+            table.warn(table.top, column, "The periods start again part-way. They are planned from left to right.")
     return {period: first.labels[period] for period in lead.columns}

@@ -33,6 +33,9 @@ def read_settings(table: Table) -> tuple[dict[str, Any], dict[str, tuple[str, st
         check_version(values.pop("version", 1))
     except InputError as error:
         raise InputError(Problem(error.problems[0].message, "version", None, None, None, *places["version"])) from None
+    for row in rows.values():
+        if doubt := SETTING_HEADERS.unit_warning(table.text(row, label_column)):
+            table.warn(row, label_column, doubt)
     for row in unknown:
         label = table.text(row, label_column)
         if (near := SETTING_HEADERS.nearest(label)) and near.name not in rows:
@@ -41,7 +44,7 @@ def read_settings(table: Table) -> tuple[dict[str, Any], dict[str, tuple[str, st
             what = f"{cells.quoted(label)} is not a setting" if label else "This row has no label"
             table.warn(row, label_column, f"{what}, so its value is not used.")
     if _WIDE_GAP <= (gap := values.get("gap", 0)) < 1 and "%" not in table.text(rows["gap"], value_column):
-        message = f"The gap is {gap * 100:g}%, so the plan may be that far from the best. For {gap:g}%, type the % too."
+        message = f"The gap is {gap * 100:g}%, so the plan may be that far from the best. Did you mean {gap:g}%?"
         table.warn(rows["gap"], value_column, message, field="gap")
     return values, places
 
@@ -52,6 +55,9 @@ def _columns(table: Table) -> tuple[int, int]:
     labelled = [(row, column) for row in rows for column, text in table.words(row) if SETTING_HEADERS.find(text)]
     columns = [column for _, column in labelled] or [0]
     label = max(sorted(set(columns)), key=columns.count)
+    for row, column in labelled:
+        if column != label and cells.is_number(table.at(row, column + 1)):
+            table.fault(row, column, "This setting stands apart from the others. Move it into their column.")
     first = min((row for row, column in labelled if column == label), default=len(table.grid.rows))
     for row in (row for row in rows if row < first):
         for column, text in table.words(row):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from string import ascii_uppercase
 from typing import Any
 
 from coplan.analysis.inputs import Observation
@@ -26,9 +27,15 @@ from coplan.workbook.layout import (
     misspelt_role,
     sheet_role,
 )
-from coplan.workbook.limits import MAX_CELLS, check_limit
-from coplan.workbook.read_analyses import HISTORY_HEADERS, in_plan_words, read_observations, read_variations
-from coplan.workbook.read_items import PRODUCT_HEADERS, Item, doubts, read_products
+from coplan.workbook.limits import MAX_SPAN, check_limit
+from coplan.workbook.read_analyses import (
+    HISTORY_HEADERS,
+    check_study,
+    in_plan_words,
+    read_observations,
+    read_variations,
+)
+from coplan.workbook.read_items import PRODUCT_HEADERS, Item, blank_warnings, read_products
 from coplan.workbook.read_periods import PeriodSheet, agree_on_periods
 from coplan.workbook.read_settings import SETTING_HEADERS, read_settings
 from coplan.workbook.table import Findings, Table, address
@@ -69,13 +76,13 @@ def read_book(book: Book) -> Document:
     history: tuple[Observation, ...] = ()
     if HISTORY in tables:
         names = [item.name for item in typed.products.values()]
-        history = in_plan_words(typed.history, names, typed.periods)
-    what_if = read_variations(tables[WHAT_IF], typed.products, typed.resources) if WHAT_IF in tables else ()
+        history = in_plan_words(typed.history, names)
+    what_if = read_variations(tables[WHAT_IF], typed.products, typed.resources) if WHAT_IF in tables else {}
     if typed.history_faulty:  # no fit can be trusted, and blanks that it would fill are no fault of their own
         recorded = {row.product for row in history}
         entries = [entry for entry in entries if "alpha" in entry or (history and entry["name"] not in recorded)]
         history = ()
-    fitted, faults = fill_from_history(entries, history, typed.periods)
+    fitted, faults = fill_from_history(entries, history, typed.periods or ["1"])
     source = {name: typed.settings.get(name) for name in fields_of(Model)}
     source |= {"periods": typed.periods or ["1"], "products": entries or [{"name": "-", "alpha": 1, "beta": 1}]}
     source["resources"] = [item.entry for item in typed.resources.values()]
@@ -89,9 +96,11 @@ def read_book(book: Book) -> Document:
         except InputError as error:
             faults += error.problems
     typed.add_faults(faults)
+    if what_if and not findings.problems:
+        check_study(tables[WHAT_IF], built[0], what_if)
     findings.raise_problems()
-    warnings = findings.warnings + doubts(typed.products.values())
-    return Document(built[0], built[1], what_if, history, fitted, tuple(warnings))
+    warnings = [*findings.warnings, *blank_warnings(typed.products.values())]
+    return Document(built[0], built[1], tuple(what_if.values()), history, fitted, tuple(warnings))
 
 
 def locate(book: Book, problems: Iterable[Problem]) -> list[Problem]:
@@ -150,7 +159,6 @@ class _Typed:
     def _read_products(self, listed: set[str]) -> dict[str, Item]:
         if (table := self.tables.get(PRODUCTS)) is None:
             return {}
-        check_limit(len(table.filled) * len(self.periods) // 2, MAX_PRODUCT_PERIODS, "products × periods")
         products = read_products(table, [item.name for item in self.resources.values()], listed)
         if products == {}:
             table.fault(table.top + 1, 0, "There are no products. Enter a row for each, with a name and numbers.")
@@ -180,7 +188,9 @@ class _Typed:
         """Note the model's own objections, except those that only follow from a problem already noted."""
         noted = {(problem.sheet, problem.cell) for problem in self.findings.problems}
         unread = {(problem.product, problem.resource, problem.field) for problem in self.findings.problems}
-        unplaced = bool(noted)  # a field without a cell may be the one under a misspelt header
+        # A field without a cell may be the one under a faulty header, or on a misnamed sheet.
+        headers = {table.name: str(table.top + 1) for table in self.tables.values()}
+        unplaced = any(not cell or cell.lstrip(ascii_uppercase) == headers.get(sheet or "") for sheet, cell in noted)
         for fault in faults:
             item = self._item(fault)
             problem = self.locate(fault)
@@ -215,7 +225,7 @@ class _Typed:
 def _input_tables(book: Book, findings: Findings) -> dict[str, Table]:
     """The filled input sheets, by their usual names."""
     grids = [(role, grid) for name, grid in book.items() if (role := sheet_role(name))]
-    check_limit(sum(len(row) for _, grid in grids for row in grid.rows), 4 * MAX_CELLS, "cells, blanks included")
+    check_limit(sum(len(row) for _, grid in grids for row in grid.rows), MAX_SPAN, "cells, blanks included")
     tables: dict[str, Table] = {}
     for role, grid in grids:
         table = Table(grid, findings)

@@ -15,7 +15,7 @@ _SECTIONS = {
         ("5  Optimize", "Click Optimize on the Coplan tab. Without the add-in, save and run: coplan solve FILE.xlsx"),
     ],
     "Making it your own": [
-        ("Cream cells", "These are your inputs. Select one to see what it means. Formulas are fine."),
+        ("Yellow cells", "These are your inputs. Select one to see what it means. Formulas are fine."),
         ("Another product", f"Add a row to {PRODUCTS}, and one with the same name to {SEASONALITY}."),
         ("Another period", f"Add a column to {CAPACITY}, {SEASONALITY} and any other sheet that has periods."),
         ("No α and β?", f"Give today's price, volume and elasticity instead, or paste past sales into {HISTORY}."),

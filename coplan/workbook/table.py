@@ -2,21 +2,25 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from bisect import bisect
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 from openpyxl.utils import get_column_letter
 
 from coplan.errors import InputError, Problem
 from coplan.fields import Field
 from coplan.workbook import cells
-from coplan.workbook.grid import Grid, Uncalculated, Value
+from coplan.workbook.grid import Grid, Value
 from coplan.workbook.layout import Headers
-from coplan.workbook.limits import MAX_PROBLEMS
+from coplan.workbook.limits import MAX_PROBLEMS, MAX_SPAN, check_limit
 
 HEADER_SEARCH = 100  # filled rows in which a header is looked for
+TOLERANCE = 1e-3  # of a total that was typed, and so rounded
+_LONGEST_GROUP = 500  # rows in a subtotal
 _TOTALS = r"(grand |sub[- ]?)?totals?|sum|average|avg|mean|summe|gesamt|totaal|totale"
 
 
@@ -61,6 +65,7 @@ class Table:
         self.filled = [n for n, row in enumerate(grid.rows) if row and not all(map(cells.is_blank, row))]
         self.width = max((len(grid.rows[n]) for n in self.filled), default=0)
         self.top, self.body = -1, self.filled
+        self._columns: dict[int, list[Value]] | None = None
         self.mark = default_mark  # the decimal mark of numbers typed as text
 
     def at(self, row: int, column: int) -> Value:
@@ -80,11 +85,18 @@ class Table:
         texts = ((n, cells.tidy(value)) for n, value in enumerate(self.grid.rows[row]) if isinstance(value, str))
         return ((column, text) for column, text in texts if text)
 
-    def filled_in(self, column: int) -> Iterator[Value]:
-        return (value for row in self.body if (value := self.at(row, column)) is not None)
+    def filled_in(self, column: int) -> Sequence[Value]:
+        """What a column holds below the header."""
+        if self._columns is None:
+            self._columns = {}
+            for row in self.body:
+                for place, value in enumerate(self.grid.rows[row]):
+                    if not cells.is_blank(value):
+                        self._columns.setdefault(place, []).append(value)
+        return self._columns.get(column, ())
 
-    def has_numbers(self, column: int) -> bool:
-        return any(map(cells.is_number, self.filled_in(column)))
+    def has_figures(self, column: int) -> bool:
+        return any(map(cells.is_figure, self.filled_in(column)))
 
     def fault(self, row: int, column: int, message: str, **about: Any) -> None:
         self.findings.add(Problem(message, sheet=self.name, cell=address(row, column), **about))
@@ -96,6 +108,8 @@ class Table:
         """Take this row as the header. Copies of it further down, as on a printed list, are not data."""
         rows = self.grid.rows
         self.top, self.body = top, [row for row in self.filled if row > top and rows[row] != rows[top]]
+        self._columns = None
+        check_limit(len(self.body) * sum(v is not None for v in rows[top]), MAX_SPAN, "cells, blanks included")
 
     def find_header(self, headers: Headers) -> bool:
         """Start at the row that names the most fields."""
@@ -109,13 +123,13 @@ class Table:
         self.start_at(best)
         return True
 
-    def field_columns(self, headers: Headers) -> dict[str, int]:
+    def field_columns(self, headers: Headers, taken: Collection[int] = ()) -> dict[str, int]:
         """The column of each field in the header. "Unit cost (old)" gives way to "Unit cost", but two equals clash."""
         found: dict[str, list[tuple[bool, bool, int, int]]] = {}
         for column, text in self.words(self.top):
             named, remark = headers.match(text)
-            if named:
-                empty = next(self.filled_in(column), None) is None
+            if named and column not in taken:
+                empty = not self.filled_in(column)
                 found.setdefault(named.name, []).append((empty, bool(remark), headers.rank(text), column))
         columns = {}
         for name, (best, *others) in ((name, sorted(options)) for name, options in found.items()):
@@ -127,15 +141,16 @@ class Table:
                 if not other[0] and other[1] == best[1] and not lesser_name:
                     message = f"This column and {cells.quoted(header)} give the same thing. Remove or rename one."
                     self.fault(self.top, other[-1], message)
-            if not best[0] and re.search(r"%|000|thousand|million|\b[km][$€£]|[$€£][km]\b|year|annual", remark.lower()):
-                message = f"The numbers are used as typed: {cells.quoted(remark)} converts nothing. Check their units."
-                self.warn(self.top, column, message)
+            if not best[0] and (doubt := headers.unit_warning(header)):
+                self.warn(self.top, column, doubt)
+            elif named and remark and others and not best[0]:
+                self.warn(self.top, column, f"This column is read as {named.label}, as its own column is blank.")
         return columns
 
-    def check_misspelt(self, column: int, headers: Headers, present: Sequence[str]) -> bool:
-        """Refuse a filled column whose header shows an error, or nearly names a field that has no column."""
+    def check_misspelt(self, column: int, headers: Headers, present: Collection[str]) -> bool:
+        """Refuse a filled column whose header shows an error, or nearly names a field that has no values."""
         header = self.text(self.top, column)
-        if next(self.filled_in(column), None) is None or mentions_total(header):
+        if not self.filled_in(column) or mentions_total(header):
             return False
         if not header and self.at(self.top, column) is not None:
             self.read(self.top, column, cells.as_text, "The header")
@@ -148,8 +163,7 @@ class Table:
 
     def learn_decimal_mark(self, columns: Sequence[int]) -> None:
         """Where these columns' text uses one decimal mark throughout, "1,234" is read by it."""
-        rows = (self.grid.rows[row] for row in self.body)
-        if marks := cells.decimal_marks(row[column] for row in rows for column in columns if column < len(row)):
+        if marks := cells.decimal_marks(value for column in columns for value in self.filled_in(column)):
             self.mark = marks.pop() if len(marks) == 1 else None
 
     def read(self, row: int, column: int, parse: Callable[[Value], Any], what: str, **about: Any) -> Any:
@@ -184,23 +198,34 @@ class Table:
             for column, value in zip(columns, found, strict=True)
         ]
 
-    def adds_up(self, row: int, others: Sequence[int], columns: Sequence[int]) -> bool:
-        """Whether a row is mostly sums or averages: of all the `others`, or of those just above it."""
-        above = list(islice((other for other in reversed(others) if other < row), 10_000))
-        agreeing = 0
-        filled = [column for column in columns if self.at(row, column) is not None]
-        for column in filled:
-            total, running = self.number(row, column), 0.0
-            whole = sum(self.number(other, column) for other in others)
-            sums = [whole, whole / max(len(others), 1)]
-            sums += [running := running + self.number(other, column) for other in above][1:]
-            uncalculated = isinstance(self.at(row, column), Uncalculated)
-            agreeing += uncalculated or any(math.isclose(total, option, rel_tol=1e-4) for option in sums)
-        return bool(others) and 2 * agreeing > len(filled)
-
     def number(self, row: int, column: int) -> float:
         """The cell as a number, and 0 if it is none."""
         try:
             return cells.as_number(self.at(row, column) or 0, self.mark)
         except ValueError:
             return 0.0
+
+
+class Totals:
+    """Tells the rows that only add up the `plain` rows, in these columns."""
+
+    def __init__(self, table: Table, plain: Sequence[int], columns: Sequence[int]) -> None:
+        self.table, self.plain, self.columns = table, sorted(plain), columns
+
+    def _numbers(self, row: int) -> list[float]:
+        return [self.table.number(row, column) for column in self.columns]
+
+    @cached_property
+    def _running(self) -> np.ndarray:
+        return np.cumsum([[0.0] * len(self.columns), *map(self._numbers, self.plain)], axis=0)
+
+    def adds_up(self, row: int) -> bool:
+        """Whether each number is the sum or average of its column, or the sum of the rows just above or below."""
+        if not self.plain:
+            return False
+        with np.errstate(all="ignore"):
+            running, typed, at = self._running, np.array(self._numbers(row)), bisect(self.plain, row)
+            above, below = running[max(at - _LONGEST_GROUP, 0) : max(at - 1, 0)], running[at + 2 : at + _LONGEST_GROUP]
+            sums = np.vstack([running[-1], running[at] - above, below - running[at]])
+            average = np.isclose(running[-1] / len(self.plain), typed, rtol=TOLERANCE, atol=0)
+            return bool((np.isclose(sums, typed, rtol=TOLERANCE, atol=0) | average | (typed == 0)).all(axis=1).any())

@@ -18,7 +18,7 @@ def template_path(name: str) -> Path:
 
 
 def template_sheets(name: str) -> list[Sheet]:
-    return blank_sheets(products=3, periods=6) if name == "blank" else input_sheets(EXAMPLES[name]())
+    return blank_sheets(products=3, periods=12) if name == "blank" else input_sheets(EXAMPLES[name]())
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ from openpyxl.utils.escape import unescape
 from coplan.errors import InputError
 from coplan.workbook.cells import is_number
 from coplan.workbook.grid import CellError, Grid, Uncalculated, Value
-from coplan.workbook.limits import MAX_CELLS, MAX_NESTING, MAX_UNPACKED, check_limit
+from coplan.workbook.limits import MAX_CELLS, MAX_NESTING, MAX_SPAN, MAX_UNPACKED, check_limit
 from coplan.workbook.sheet import MAX_COLUMNS, MAX_ROWS
 from coplan.workbook.table import address
 
@@ -214,7 +214,7 @@ class _Cells:
             rows += [()] * (row + 1 - len(rows))
         values = rows[row] = rows[row] or []
         self.package.slots += max(column + 1 - len(values), 1)
-        check_limit(self.package.slots, 4 * MAX_CELLS, "cells, blanks included")
+        check_limit(self.package.slots, MAX_SPAN, "cells, blanks included")
         if column >= len(values):
             values += [None] * (column + 1 - len(values))
         values[column] = value

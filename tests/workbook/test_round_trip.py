@@ -1,0 +1,190 @@
+"""What is written reads back the same, now and in every later release."""
+
+import string
+from dataclasses import replace
+from pathlib import Path
+
+import openpyxl
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import coplan
+from coplan import InputError, Model, Product, Resource
+from coplan.analysis.inputs import Observation, Variation
+from coplan.fields import fields_of
+from coplan.settings import Settings
+from coplan.workbook import files
+from coplan.workbook.cells import key, tidy
+from coplan.workbook.document import Document
+from tests.workbook.books import model
+
+FIXTURES = Path(__file__).parent / "fixtures"
+AWKWARD = [
+    "Total",
+    "Total Care",
+    "Product",
+    "=1+1",
+    "@x",
+    "-1",
+    "007",
+    "1,234",
+    "#N/A",
+    "TRUE",
+    "a_x0041_",
+    "α",
+    "v",
+    "(x)",
+    "a: b",
+]
+NAMES = (st.sampled_from(AWKWARD) | st.text(min_size=1, max_size=6)).filter(
+    lambda name: key(name) and tidy(name) == name
+)
+SMALL, LARGE = st.floats(0, 10), st.floats(10, 1e12)
+LABELS = [
+    list("123456"),
+    ["Nov", "Dec", "Jan", "Feb"],
+    list(string.ascii_lowercase),
+    ["2027-01", "2027-02", "2027-03", "2027-04"],
+]
+
+
+@st.composite
+def documents(draw):
+    """Lists that a workbook shows as one number (all blank, or a resource's all equal) are left to their own test."""
+    periods = draw(st.sampled_from(LABELS))[: draw(st.integers(2, 4))]
+
+    def per_period(numbers, blanks=True):
+        entries = numbers | st.none() if blanks else numbers
+        return numbers | st.tuples(*[entries] * len(periods)).filter(lambda values: len(set(values)) > 1)
+
+    def some(**options):
+        return draw(st.fixed_dictionaries({}, optional=options))
+
+    def names(least):
+        return draw(st.lists(NAMES, min_size=least, max_size=3, unique_by=key))
+
+    resources = [
+        Resource(
+            name,
+            draw(per_period(LARGE, False)),
+            **some(overtime_cost=per_period(SMALL), overtime_limit=per_period(SMALL)),
+        )
+        for name in names(0)
+        if not name.startswith("Total")
+    ]
+    known = [resource.name for resource in resources]
+    per_resource = SMALL | st.dictionaries(st.sampled_from(known), SMALL, min_size=1) if known else SMALL
+    curves = [
+        {"alpha": 1 / 3, "beta": 0.1 + 0.2},
+        {"demand": "isoelastic", "today_price": 2, "today_volume": 1e6 / 7, "elasticity": -1.5, "max_price": 20},
+        {"demand": "exponential", "alpha": 5, "beta": 1e-7, "max_price": 20},
+        {"demand": "logit", "alpha": 5, "beta": 2, "midpoint": -1, "max_price": 20},
+        {"demand": "fixed", "alpha": 0, "price": draw(per_period(SMALL, False))},
+    ]
+    options = {name: per_period(SMALL) for name, field in fields_of(Product).items() if field.kind == "per_period"}
+    options |= dict.fromkeys(["ad_effect", "ad_minimum", "opening_stock", "closing_stock", "min_lot"], SMALL)
+    options |= {"capacity_use": per_resource, "setup_time": per_resource, "ad_exponent": st.floats(0.1, 0.9)}
+    options |= {"max_stock": per_period(LARGE), "max_price": per_period(LARGE)}
+    del options["price"]
+    whole = some(pricing=st.just("constant"), ad_budget=SMALL | st.just("unlimited"), allow_lost_sales=st.booleans())
+    try:
+        products = [Product(name, **some(**options) | draw(st.sampled_from(curves))) for name in names(1)]
+        drawn = Model(periods, products, resources, **whole)
+    except InputError:
+        assume(False)
+    chosen = some(gap=st.floats(0, 0.5), time_limit=LARGE, compare=st.booleans(), units=NAMES, solver=NAMES)
+    studies = [Variation("setup_cost", (1.5, 0.0), products[0].name), Variation("ad_budget", (2.0, "unlimited"))]
+    rows = st.builds(Observation, st.just(products[0].name), SMALL, LARGE, st.none() | NAMES, st.none() | SMALL)
+    return Document(
+        drawn, Settings(**chosen), tuple(studies[: draw(st.integers(0, 2))]), tuple(draw(st.lists(rows, max_size=3)))
+    )
+
+
+@settings(derandomize=True, max_examples=60, deadline=None)
+@given(documents())
+def test_nothing_is_lost_in_a_workbook_or_in_json(tmp_path_factory, document):
+    for name in ("plan.xlsx", "plan.json"):
+        path = tmp_path_factory.getbasetemp() / name
+        files.save(document, path)
+        assert files.load(path) == document
+
+
+def test_lists_that_say_no_more_than_one_number_come_back_as_it(tmp_path):
+    coplan.write(replace(model(unit_cost=(None,) * 3), resources=[Resource("Line", (5, 5, 5))]), tmp_path / "plan.xlsx")
+    assert coplan.read(tmp_path / "plan.xlsx") == replace(model(unit_cost=0), resources=[Resource("Line", 5)])
+
+
+@pytest.mark.parametrize(
+    "unfit",
+    [
+        model(names=("a", "A")),
+        model(periods=("Jan", "January", "Feb")),
+        model(periods=("1", "2", "Total")),
+        model(periods=("3", "2", "1")),
+        replace(model(), resources=[Resource("Line", 1), Resource("Total", 1)]),
+    ],
+)
+def test_what_a_workbook_would_misread_is_not_written(tmp_path, unfit):
+    with pytest.raises(InputError, match="keep the plan as JSON"):
+        coplan.write(unfit, tmp_path / "plan.xlsx")
+    assert not list(tmp_path.iterdir())
+
+
+def test_json_has_extra_keys_only_where_they_say_something(tmp_path):
+    coplan.write(model(), tmp_path / "plan.json")
+    assert not {'"settings":', '"what_if":', '"history":'} & set((tmp_path / "plan.json").read_text("utf-8").split())
+
+
+def test_a_name_like_a_formula_stays_text(tmp_path):
+    coplan.write(model(names=("=1+1", "@x"), periods=("=A1", "+b", "-c")), tmp_path / "plan.xlsx")
+    cells = [cell for sheet in openpyxl.load_workbook(tmp_path / "plan.xlsx") for row in sheet for cell in row]
+    assert "=1+1" in [cell.value for cell in cells] and not [cell for cell in cells if cell.data_type == "f"]
+
+
+def version_1():
+    """What the fixtures hold. They are never made again: every later release must read them as this."""
+    products = [
+        Product("Gants d'été", alpha=793, beta=153, seasonality=(0.2, None, 0.3), unit_cost=(2.85, 2.9, 3),
+                holding_cost=(0.04, 0.05, 0.04), setup_cost=(7.5, 7.5, 8), capacity_use={"Line": 0.86, "Oven": 0.1},
+                setup_time={"Line": 2}, ad_effect=15, ad_exponent=0.4, ad_minimum=0.1, opening_stock=5, closing_stock=2,
+                min_stock=(1, 1, 2), max_stock=(90, None, 90), min_price=(3, 3, 3.5), max_price=(5, 5, None),
+                min_sales=(1, 0, 2), min_lot=4),
+        Product("007", demand="isoelastic", today_price=2, today_volume=20, elasticity=2.5, seasonality=0.5,
+                unit_cost=1.1, setup_time=1),
+        Product("=1+1", demand="exponential", alpha=60, beta=0.7, unit_cost=1, holding_cost=0.02, setup_cost=2,
+                capacity_use=0.5),
+        Product("手袋", demand="logit", alpha=30, beta=2, midpoint=3, unit_cost=1, min_price=1, max_price=6,
+                min_stock=1, max_stock=50, min_sales=1),
+        Product("Total", demand="fixed", alpha=4, price=(2, 2, 2.5), unit_cost=1),
+        Product("Fitted", alpha=100, beta=10, unit_cost=2),
+    ]  # fmt: skip
+    resources = [Resource("Line", (150, 0, 160), overtime_cost=(1, None, 2), overtime_limit=10), Resource("Oven", 200)]
+    return Document(
+        Model(
+            ["Dec 2026", "Jan 2027", "Feb 2027"],
+            products,
+            resources,
+            pricing="constant",
+            ad_budget="unlimited",
+            allow_lost_sales=False,
+        ),
+        Settings(gap=0.002, time_limit=20, compare=True, units="Thousands", solver="highs"),
+        (Variation("capacity", (150, "+10%", "-5%"), "Line"), Variation("ad_budget", (0, "unlimited"))),
+        (
+            *(Observation("Fitted", price, 100 - 10 * price) for price in (3, 4, 5, 6)),
+            Observation("007", 2, 19, "Dec", 0.5),
+        ),
+        ("Fitted",),
+    )
+
+
+@pytest.mark.parametrize("name", ["version-1.xlsx", "version-1.json"])
+def test_files_of_version_1_open(name):
+    found = files.load(FIXTURES / name)
+    *typed, fitted = found.model.products
+    assert (fitted.alpha, fitted.beta) == pytest.approx((100, 10))
+    assert (
+        replace(found, model=replace(found.model, products=[*typed, replace(fitted, alpha=100, beta=10)]))
+        == version_1()
+    )

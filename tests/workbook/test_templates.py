@@ -1,0 +1,83 @@
+"""The workbooks that users start from are current, say what they should, and work when filled in."""
+
+import openpyxl
+import pytest
+
+import coplan
+from coplan import InputError
+from coplan.examples import EXAMPLES
+from coplan.gloves import gloves
+from coplan.workbook import files
+from coplan.workbook.input_sheets import blank_sheets
+from coplan.workbook.painter import save_sheets
+from coplan.workbook.templates import NAMES, template_path, template_sheets
+from tests.workbook.books import model, saved
+
+
+def contents(path):
+    """What a planner sees, which does not depend on the XML library that wrote it."""
+    return [
+        (
+            sheet.title,
+            sheet.freeze_panes,
+            [
+                (c.value, c.number_format, repr(c.font), c.fill.fgColor.rgb, c.alignment.horizontal)
+                for r in sheet
+                for c in r
+            ],
+            [(column.width, column.hidden) for column in sheet.column_dimensions.values()],
+            [(str(v.sqref), v.prompt, v.error, v.formula1, v.formula2) for v in sheet.data_validations.dataValidation],
+        )
+        for sheet in openpyxl.load_workbook(path)
+    ]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_templates_are_current(tmp_path, name):
+    save_sheets(template_sheets(name), tmp_path / "new.xlsx")
+    assert contents(template_path(name)) == contents(tmp_path / "new.xlsx"), "run: python -m coplan.workbook.templates"
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_examples_read_back_without_a_warning(name):
+    document = files.load(template_path(name))
+    assert (document, document.warnings) == (EXAMPLES[name](), ())
+
+
+def test_the_glove_example_is_the_dissertations_case():
+    document = files.load(template_path("gloves"))
+    assert (document.model, document.settings.gap) == (gloves(1, 50, ad_budget=2), 1e-5)
+
+
+def test_a_beginner_sees_only_the_everyday_inputs():
+    book = openpyxl.load_workbook(template_path("gloves"))
+    assert book.sheetnames == ["Start", "Settings", "Products", "Capacity", "Seasonality", "What if", "Sales history"]
+    sheet = book["Products"]
+    shown = [cell.value for cell in sheet[1] if not sheet.column_dimensions[cell.column_letter].hidden]
+    assert [header[-2] for header in shown[1:]] == list("αβchavδ") and len(sheet[1]) > 20
+    rules = sheet.data_validations.dataValidation
+    assert all(any(cell.coordinate in rule.sqref and rule.prompt for rule in rules) for cell in sheet[2])
+
+
+def test_a_blank_plan_asks_for_what_is_missing(tmp_path):
+    save_sheets(blank_sheets(1, 2), tmp_path / "plan.xlsx")
+    with pytest.raises(InputError) as caught:
+        coplan.read(tmp_path / "plan.xlsx")
+    places = [f"{problem.sheet}!{problem.cell}" for problem in caught.value.problems]
+    assert places == ["Products!B2", "Products!C2", "Capacity!B2", "Capacity!C2"]
+
+
+def test_a_row_adds_a_product_and_a_column_adds_a_period(tmp_path):
+    save_sheets(blank_sheets(1, 2), tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    typed = {
+        "Settings": [[], [], [None, 2]],
+        "Products": [[], ["A", 1234.5, 153, 2.85, None, 7.5], ["B", 686, 312, 1.1, None, 2]],
+        "Capacity": [[None, None, None, 3], [None, 50, 40, 30]],
+        "Seasonality": [[None, None, None, 3], ["A", 0.1, 0.2, 0.7], ["B", 0.5, 0.38, 0.12]],
+    }
+    for name, rows in typed.items():
+        for row, values in enumerate(rows, 1):
+            for column, value in enumerate(values, 1):
+                book[name].cell(row, column, value)
+    assert coplan.read(saved(book, tmp_path / "plan.xlsx")) == model()
