@@ -183,10 +183,9 @@ class _Block:
         scip, item, first = self.scip, self.item, periods[0]
         season = sum(item.season[t] for t in periods)
         least = max(item.volume(item.ceiling[first]), 0)
-        most = max(item.most_sales[t] / item.season[t] for t in periods)
-        if item.served:
-            for t in periods:
-                scip.addCons(self.sales[t] >= item.season[t] * least)
+        most = min(max(item.volume(item.floor[first]), 0), max(item.most_sales[t] / item.season[t] for t in periods))
+        for t in periods:
+            scip.addCons((item.season[t] * least * item.served <= self.sales[t]) <= item.season[t] * most)
         if not most:
             return
         sold, revenue = self._total_sales(periods), _variable(scip, 0, math.inf)

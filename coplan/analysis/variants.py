@@ -20,6 +20,7 @@ FIELDS = {
     for name, f in fields_of(owner).items()
     if name not in ("name", "demand")
 }
+_CHANGE = re.compile(r"([-+]?(\d{1,15}(\.\d*)?|\.\d+)(e[-+]?\d\d?)?) *%")
 _FLAGS = {"yes": True, "true": True, "no": False, "false": False}
 
 
@@ -90,12 +91,10 @@ def _checked(model: Model, variation: Variation) -> Variation:
 def _value(field: Field, value: Any) -> Any:
     if isinstance(value, str):
         value = value.strip().casefold().replace("−", "-")
-        if value.endswith("%") and field.kind not in ("choice", "flag"):
-            with suppress(ValueError):
-                if (change := float(value[:-1])) < -100 and field.least is not None:
-                    raise InputError(f"{field.label} cannot fall by more than 100%. Change {value}.")
-                if math.isfinite(change):
-                    return f"{change + 0.0:+.13g}%"
+        if (found := _CHANGE.fullmatch(value)) and field.kind not in ("choice", "flag"):
+            if (change := float(found[1])) < -100 and field.least is not None:
+                raise InputError(f"{field.label} cannot fall by more than 100%. Change {value}.")
+            return f"{change + 0.0:+.13g}%"
         with suppress(ValueError):
             value = _FLAGS[value] if field.kind == "flag" and value in _FLAGS else float(value)
     value, problems = field.check(value)

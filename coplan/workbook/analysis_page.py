@@ -10,12 +10,13 @@ import numpy as np
 
 from coplan.analysis.figure import Figure
 from coplan.wording import round_up
+from coplan.workbook.charts import _axis_format
 from coplan.workbook.figures import figure_width, number_format, places_for, text_width
 from coplan.workbook.sheet import HEADER, HEADING, NOTE, TITLE, Area, Chart, Content, Sheet, Style
 
 GAP_FORMAT = "0.0000%"
 _CHART_HEIGHT, _CHART_WIDTH, _COLUMN_WIDTH = 17, 78, 13  # in rows, in characters, and in characters
-_LINE = 150  # characters
+_LINE, _WIDEST_COLUMN = 150, 24  # characters
 
 
 class Page:
@@ -42,8 +43,8 @@ class Page:
         area = Area(len(self._sheet.rows), 0, 1 + len(rows), len(header))
         self._sheet.rows += [list(header), *map(list, rows)]
         self._labels += [label for label, *_ in (header, *rows) if isinstance(label, str)]
-        self.style(Area(area.top, 0, 1, area.width), HEADER)
-        self.style(Area(area.top, 0, area.height), Style(align="left"))
+        self._width = max(self._width, text_width(map(str, header[1:]), least=0, most=_WIDEST_COLUMN))
+        self.style(Area(area.top, 0, 1, area.width), replace(HEADER, wrap=None))
         self.style(Area(area.top, 1, area.height, area.width - 1), Style(number_format=shape, align="right"))
         return area
 
@@ -61,16 +62,20 @@ class Page:
         self._width = max(self._width, figure_width(known, places))
         return number_format(places)
 
-    def keep_room(self, charts: int) -> None:
+    def keep_room(self, charts: int) -> int:
+        """Returns the number of rows down to the end of the charts."""
         self._charts_top = len(self._sheet.rows) + 1
         self._sheet.rows += [[] for _ in range(1 + math.ceil(charts / 2) * _CHART_HEIGHT)]
         self._sheet.portrait = True
+        return len(self._sheet.rows)
 
     def chart(self, kind: Any, title: str, axes: tuple[str, str], data: Area, **details: Any) -> None:
         """It is given its place once the widths of the columns are known."""
-        self._charts.append(Chart(kind, title, *axes, data, Area(0, 0), **details))
+        rows = self._sheet.rows[data.top + 1 : data.top + data.height]
+        axis = _axis_format(np.array([row[1 : data.width] for row in rows], dtype=float), from_zero=False)
+        self._charts.append(Chart(kind, title, *axes, data, Area(0, 0), y_format=axis, **details))
 
-    def finished(self) -> Sheet:
+    def finished(self, printed_rows: int | None = None) -> Sheet:
         sheet, first = self._sheet, text_width(self._labels)
         narrow = 1 + round((_CHART_WIDTH - first) / self._width)
         across = [(0, narrow), (narrow, round(_CHART_WIDTH / self._width))]
@@ -79,7 +84,8 @@ class Page:
             sheet.charts.append(replace(chart, place=Area(top, left, _CHART_HEIGHT, width)))
         columns = max(sum(across[1]), *map(len, sheet.rows))
         sheet.widths = [(0, 1, first), (1, columns - 1, self._width)]
-        sheet.print_area = Area(0, 0, len(sheet.rows), columns)
+        sheet.styles.append((Area(0, 0, len(sheet.rows)), Style(align="left")))
+        sheet.print_area = Area(0, 0, printed_rows or len(sheet.rows), columns)
         return sheet
 
 

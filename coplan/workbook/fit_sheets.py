@@ -13,10 +13,10 @@ from coplan.workbook.figures import cells
 from coplan.workbook.sheet import WARNING, Content, Sheet, Style
 
 NAME, CHARTS = "Demand fit", "Fit charts"
-_MOST_CHARTS, _MOST_POINTS = 12, 400
+_MOST_CHARTS, _MOST_POINTS, _CURVE_POINTS = 12, 400, 20
 _ABOUT = (
-    "α is demand in one row of the history, at a seasonality of 1. An error is one standard error of the figure "
-    "before it. R² is the share of the variation that the fit explains: in the quantities for a linear curve, and in "
+    "α is demand in one row of the history, at a seasonality of 1. An error is one standard "
+    "error. R² is the share of the variation that the fit explains: in the quantities for a linear curve, and in "
     "their logarithms for the others."
 )
 
@@ -41,8 +41,9 @@ def fit_sheets(fits: Sequence[CurveFit], uses: Mapping[str, str] | None = None) 
 
 def _curves(page: Page, fits: Sequence[CurveFit], uses: Mapping[str, str] | None) -> None:
     names = ["alpha", "beta", *(AD_FIELDS if any(fit.ad_effect for fit in fits) else ())]
+    symbols = {name: fields_of(Product)[name].symbol for name in names}
     header: list[Content] = ["Product", "Curve"]
-    header += [text for name in names for text in (fields_of(Product)[name].header, "Error")]
+    header += [text for name in names for text in (symbols[name], f"Error of {symbols[name]}")]
     header += ["R²", "Rows", "Lowest price", "Highest price", *(["In the plan"] if uses else [])]
     rows = [
         [
@@ -69,16 +70,18 @@ def _charts(fits: Sequence[CurveFit]) -> Sheet:
         page.say(["The quantities are shown at a seasonality of 1, with the effect of advertising taken out."])
     if len(shown) < len(fits):
         page.say([f"These are the first {len(shown)} of {len(fits):,} products. {NAME} has the figures of them all."])
-    page.keep_room(len(shown))
+    printed = page.keep_room(len(shown))
     for fit in shown:
         order = np.argsort(fit.prices, kind="stable")
         order = order[np.unique(np.linspace(0, len(order) - 1, _MOST_POINTS).round().astype(int))]
-        price, quantity = fit.prices[order], fit.quantities[order]
+        between = np.linspace(fit.prices.min(), fit.prices.max(), _CURVE_POINTS + 2)[1:-1]  # for a smooth curve
+        price = np.concatenate([fit.prices[order], [float(f"{p:.6g}") for p in between]])
+        quantity = np.concatenate([fit.quantities[order], np.full(_CURVE_POINTS, np.nan)])
         with np.errstate(all="ignore"):
             curve = np.maximum(CURVES[fit.demand](fit.alpha, fit.beta).volume(price), 0.0)
         some = f" ({len(order)} of {fit.rows:,} rows)" if len(order) < fit.rows else ""
-        rows = cells(np.column_stack([price, quantity, curve]))
-        table = page.table(fit.name + some, ["Price", "Sold", "Fitted"], rows, page.shape_for(quantity))
+        rows = cells(np.column_stack([price, quantity, curve])[np.argsort(price, kind="stable")])
+        table = page.table(fit.name + some, ["Price", "Sold", "Fitted"], rows, page.shape_for(fit.quantities))
         title = f"{fit.name}: {fit.demand}, R² {fit.r_squared:.2f}"
         page.chart("scatter", title, ("Price", "Quantity"), table, series_kinds={1: "scatter_line"})
-    return page.finished()
+    return page.finished(printed)

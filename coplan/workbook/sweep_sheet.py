@@ -69,10 +69,9 @@ def _profits(page: Page, study: Sweep, runs: list[Run], inputs: list[str]) -> No
         rows = [[label, r.profit, r.bound, gap_cell(r), r.state] for label, r in zip(labels, runs, strict=True)]
         table = page.table("Profit", [inputs[0], "Profit", "Upper bound", "Gap", "Status"], rows, shape)
         page.column(table, 3, Style(number_format=GAP_FORMAT))
-    if profits := [run.profit for run in runs if run.profit is not None]:
+    if any(run.profit is not None for run in runs):
         data = replace(table, width=1 + min(len(across), _MOST_CURVES))
-        axis = page.shape_for([max(profits) - min(profits) or profits[0]])
-        page.chart("scatter_line" if numeric else "line", title, (inputs[0], "Profit"), data, y_format=axis)
+        page.chart("scatter_line" if numeric else "line", title, (inputs[0], "Profit"), data)
 
 
 def _prices(page: Page, runs: list[Run], inputs: list[str]) -> None:

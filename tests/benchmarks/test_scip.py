@@ -1,0 +1,61 @@
+"""The second opinion must itself be right: closed forms, published figures, and bounds that cut nothing off."""
+
+import random
+
+import pytest
+
+from benchmarks.models import FEATURES, make_model, random_model
+from benchmarks.scip import solve_scip
+from benchmarks.scip_bounds import Item
+from coplan.gloves import gloves
+from coplan.schema import model_from_dict, model_to_dict
+
+
+def mix(seed):
+    source = random.Random(seed)
+    return set(source.sample(FEATURES, source.randint(0, 12)))
+
+
+@pytest.mark.parametrize(
+    ("product", "model", "profit"),
+    [
+        ({}, {}, 160),
+        ({"min_price": 12}, {"allow_lost_sales": False}, 0),
+        ({"min_price": 11, "ad_effect": 20}, {"ad_budget": 1}, 10 * 9 - 1),
+        ({"max_price": 1}, {"allow_lost_sales": False}, -90),
+        ({"opening_stock": 200, "holding_cost": 2}, {}, 60 * 4 - 140 * 2),
+        ({"demand": "isoelastic", "beta": 2}, {}, 12.5),
+        ({"demand": "isoelastic", "beta": 2, "opening_stock": 400}, {}, 200),
+        ({"demand": "isoelastic", "beta": 1, "max_price": 10, "min_sales": 20}, {}, 60),
+        ({"demand": "exponential", "beta": 0.5}, {"resources": [{"name": "Line", "capacity": 0}]}, 0),
+        ({"demand": "fixed", "price": 3, "max_price": 1}, {"pricing": "constant"}, 100),
+        ({}, {"resources": [{"name": "Line", "capacity": 10, "overtime_cost": [None]}]}, 70),
+        ({}, {"resources": [{"name": "Line", "capacity": 10, "overtime_cost": 2}]}, 30 * 3 + 10 * 2),
+        ({"min_sales": 101}, {}, None),
+    ],
+)
+def test_one_period_in_closed_form(product, model, profit):
+    product = {"name": "A", "alpha": 100, "beta": 10, "unit_cost": 2} | product
+    found = solve_scip({"periods": ["1"], "products": [product]} | model, 1e-7, 20)
+    assert found.status == ("infeasible" if profit is None else "optimal")
+    assert found.profit == pytest.approx(profit, abs=1e-3)
+
+
+def test_a_printed_glove_profit():
+    assert solve_scip(model_to_dict(gloves()), 1e-5, 30).profit == pytest.approx(262.5, abs=0.05)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_wider_bounds_find_no_better_plan(seed, monkeypatch):
+    model = random_model(seed, mix(seed), products=1, periods=2)
+    tight = solve_scip(model, 1e-5, 2)
+    for name, bound in [(name, getattr(Item, name)) for name in ("_most_spend", "_most_sales", "most_made")]:
+        monkeypatch.setattr(Item, name, lambda item, t, bound=bound: 3 * bound(item, t))
+    wide = solve_scip(model, 1e-5, 1)
+    assert wide.profit is None or wide.profit <= tight.bound + 1e-4 * max(abs(wide.profit), 1)
+
+
+def test_every_random_model_is_valid_and_repeatable():
+    for seed in range(200):
+        assert model_from_dict(random_model(seed, mix(seed))) == model_from_dict(random_model(seed, mix(seed)))
+    assert len(model_from_dict(make_model(3, 4, 1, "factory", "advertising", "constant")).resources) == 2
