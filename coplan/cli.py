@@ -9,7 +9,6 @@ import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
-from importlib.util import find_spec
 
 from coplan import __version__
 from coplan.commands.common import printable
@@ -57,8 +56,6 @@ def _run(argv: Sequence[str] | None) -> int:
     parser.add_argument("--version", action="version", version=f"coplan {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
     for name in COMMANDS:
-        if not find_spec(f"coplan.commands.{name}"):
-            continue
         module = import_module(f"coplan.commands.{name}")
         about = (module.__doc__ or "").strip()
         command = commands.add_parser(name, help=about.partition("\n")[0], description=about, allow_abbrev=False)
