@@ -119,6 +119,9 @@ class Arrays:
     def shape(self) -> tuple[int, int]:
         return self.seasonality.shape
 
+    def curve(self, product: int) -> Curve:
+        return FORMS[self.form[product]](self.alpha[product], self.beta[product], self.midpoint[product])
+
     def curves(self) -> Iterator[tuple[Array, Curve]]:
         """The products of each form, with one curve for them all whose parameters have the shape (products, 1)."""
         for form in np.unique(self.form):

@@ -39,6 +39,10 @@ class Curve(ABC):
     def slope(self, price: Array) -> Array:
         """f′(P)."""
 
+    @abstractmethod
+    def pass_through(self, price: Array) -> Array:
+        """The share of a rise in cost that the best price passes on, where that price is P. It only steers searches."""
+
     @classmethod
     @abstractmethod
     def through(cls, price: float, volume: float, elasticity: float, midpoint: float | None) -> "Curve":
@@ -65,7 +69,10 @@ class Linear(Curve):
         return (self.alpha / self.beta + cost) / 2
 
     def slope(self, price: Array) -> Array:
-        return -self.beta * np.ones_like(price)
+        return -self.beta
+
+    def pass_through(self, price: Array) -> Array:
+        return 0.5
 
     @classmethod
     def through(cls, price: float, volume: float, elasticity: float, midpoint: float | None) -> Curve:
@@ -90,6 +97,9 @@ class Isoelastic(Curve):
     def slope(self, price: Array) -> Array:
         with np.errstate(divide="ignore", over="ignore"):
             return -self.beta * self.volume(price) / price
+
+    def pass_through(self, price: Array) -> Array:
+        return self.beta / np.maximum(self.beta - 1, 1e-6)
 
     @classmethod
     def through(cls, price: float, volume: float, elasticity: float, midpoint: float | None) -> Curve:
@@ -116,6 +126,9 @@ class Exponential(Curve):
     def slope(self, price: Array) -> Array:
         return -self.beta * self.volume(price)
 
+    def pass_through(self, price: Array) -> Array:
+        return 1.0
+
     @classmethod
     def through(cls, price: float, volume: float, elasticity: float, midpoint: float | None) -> Curve:
         return cls(volume * math.exp(elasticity), elasticity / price)
@@ -141,8 +154,10 @@ class Logit(Curve):
         return cost + (1 + wrightomega(self.beta * (self.midpoint - cost) - 1)) / self.beta
 
     def slope(self, price: Array) -> Array:
-        volume = self.volume(price)
-        return -self.beta * volume * (1 - volume / self.alpha)
+        return -self.beta * self.volume(price) * self.pass_through(price)
+
+    def pass_through(self, price: Array) -> Array:
+        return 1 / (1 + np.exp(np.minimum(self.beta * (self.midpoint - price), 200.0)))
 
     @classmethod
     def through(cls, price: float, volume: float, elasticity: float, midpoint: float | None) -> Curve:
@@ -170,13 +185,16 @@ class Fixed(Curve):
         return self.alpha * np.ones_like(price)
 
     def price(self, volume: Array) -> Array:
-        return np.where(volume <= self.alpha, np.inf, -np.inf)
+        return np.where(volume <= self.alpha * (1 + 1e-9), np.inf, -np.inf)
 
     def best_price(self, cost: Array) -> Array:
         return np.full(np.broadcast(cost, self.alpha).shape, np.inf)
 
     def slope(self, price: Array) -> Array:
-        return np.zeros_like(price)
+        return 0.0
+
+    def pass_through(self, price: Array) -> Array:
+        return 1.0
 
     @classmethod
     def through(cls, price: float, volume: float, elasticity: float, midpoint: float | None) -> Curve:

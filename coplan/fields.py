@@ -98,7 +98,7 @@ class Field:
             if value in self.choices:
                 return value
         elif self.kind not in ("choice", "flag") and isinstance(value, float | Real):
-            if LARGEST < abs(value) < math.inf:
+            if LARGEST < abs(value) < math.inf:  # type: ignore[operator]
                 raise ValueError(f"{self.header} is beyond {LARGEST:g}. Use larger units, or leave it blank.")
             if self._within(float(value)):
                 return float(value)

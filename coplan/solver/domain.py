@@ -1,0 +1,139 @@
+"""A model as the search sees it: the range of every decision, and the units in which its numbers are near 1."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from coplan.arrays import FORMS, Arrays
+from coplan.demand import Array
+from coplan.plan import Plan
+from coplan.solver import ranges
+from coplan.solver.ceiling import ceiling
+from coplan.solver.response import Cells, Response
+
+
+class Domain:
+    """Arrays are (J, T), apart from the units, which are (J,). Some best plan lies within the ranges."""
+
+    def __init__(self, data: Arrays) -> None:
+        self.data = data
+        self.shape = data.shape
+        output = ranges.most_output(data, data.capacity + data.overtime_limit).min(axis=0, initial=np.inf)
+        output = np.where(output < data.min_lot[:, None] * (1 - 1e-9), 0.0, output)
+        supply = data.opening_stock[:, None] + np.cumsum(output, axis=1)
+        self.most_spend = ranges.most_spend(data, supply)
+        self.advertised = self.most_spend.any(axis=1)
+        self._set_prices(supply)
+        self.most_sales = np.maximum(np.minimum(data.demand(self.low, self.most_spend), supply), data.min_sales)
+        self.most_sales *= self.seasonality > 0
+        later = np.cumsum(self.most_sales[:, ::-1], axis=1) + np.maximum.accumulate(data.min_stock[:, ::-1], axis=1)
+        useful = np.where(later > 0, np.maximum(later, data.min_lot[:, None]), 0.0)[:, ::-1]
+        self.most_production = np.minimum(np.minimum(output, useful), data.max_stock + self.most_sales)
+        self.may_set_up = (self.most_production > 0) & (self.most_production >= data.min_lot[:, None] * (1 - 1e-9))
+        self.most_production *= self.may_set_up
+        self.cheapest = ranges.cheapest(data.unit_cost, data.holding_cost)
+        self._set_units()
+
+    def _set_prices(self, supply: Array) -> None:
+        """Set `low`, `high` and `seasonality`, which is 0 where no allowed price sells anything."""
+        data, constant = self.data, self.data.constant
+        live = data.demand(np.maximum(data.min_price, 1e-100), self.most_spend) > 0
+        self.seasonality = data.seasonality * live
+        self.most_spend = self.most_spend * live
+        lift = data.ad_effect[:, None] * self.most_spend ** data.ad_exponent[:, None]
+        top = ranges.price_for(data, data.min_sales, lift)
+        binding = np.where(data.min_sales > 0, top, np.inf).min(axis=1, keepdims=True)
+        top[constant] = np.minimum(binding, np.where(live, top, 0.0).max(axis=1, keepdims=True))[constant]
+        high = np.maximum(np.minimum(top, data.max_price), data.min_price)
+        low = np.minimum(ranges.lowest_price(data, supply), high)
+        # With nothing to sell, any price will do. One that ends demand is kept where all demand must be served.
+        idle = np.where(constant[:, None], ~live.any(axis=1, keepdims=True), ~live) | np.isinf(low)
+        self.seasonality *= ~idle
+        self.most_spend *= ~idle
+        self.low, self.high = (np.where(idle, np.maximum(data.min_price, 1.0), end) for end in (low, high))
+
+    def _set_units(self) -> None:
+        data = self.data
+        ideal = self.each(lambda cells, rows: cells.without_advertising(self.cheapest[rows]))
+        sales = np.minimum(ideal.sales, self.most_sales).mean(axis=1)
+        held = np.maximum(data.opening_stock, data.min_stock.max(axis=1)) / self.shape[1]
+        quantity = np.maximum(np.maximum(sales, data.min_sales.mean(axis=1)), held)
+        quantity = np.where(quantity > 1e-6 * self.most_sales.mean(axis=1), quantity, self.most_sales.mean(axis=1))
+        self.quantity = np.where(quantity > 0, quantity, 1.0)
+        price = np.maximum(ideal.price * (self.seasonality > 0), self.cheapest + data.holding_cost).mean(axis=1)
+        money = np.where(quantity > 0, np.maximum(price * quantity, data.setup_cost.mean(axis=1) / self.shape[1]), 0.0)
+        self.money = np.where(money > 0, money, money[money > 0].min() if money.any() else 1.0)
+        self.price_unit = self.money / self.quantity
+        load = data.capacity_use @ self.quantity + data.setup_time.sum(axis=1)
+        self.load = np.where(load > 0, load, 1.0)  # (R,)
+
+    @cached_property
+    def groups(self) -> list[tuple[Array, Cells]]:
+        """The products that can be treated as one array, with their cells."""
+        data, groups = self.data, []
+        kinds = 2 * data.form + self.advertised
+        for kind in np.unique(kinds):
+            rows = np.flatnonzero(kinds == kind)
+            curve = FORMS[kind // 2](data.alpha[rows, None], data.beta[rows, None], data.midpoint[rows, None])
+            market = (array[rows] for array in (self.seasonality, self.low, self.high, data.min_sales))
+            least = np.minimum(data.ad_minimum[rows, None], self.most_spend[rows])
+            effect = data.ad_effect[rows, None], data.ad_exponent[rows, None], least, self.most_spend[rows]
+            groups.append((rows, Cells(curve, data.allow_lost_sales, bool(kind % 2), *market, *effect)))
+        return groups
+
+    def each(self, answer: Callable[[Cells, Array], Response]) -> Response:
+        """Gather the responses of all the groups."""
+        whole = np.zeros((len(Response._fields), *self.shape))
+        for rows, cells in self.groups:
+            for table, part in zip(whole, answer(cells, rows), strict=True):
+                table[rows] = part
+        return Response(*whole)
+
+    def respond(self, mu: Array, theta: float) -> Response:
+        return self.each(lambda cells, rows: cells.respond(mu[rows], theta))
+
+    def ceiling(self, mu: Array, theta: Array, precision: float) -> Response:
+        """Best responses with proven values. `theta` is one number or (J, T)."""
+        theta, tolerance = np.broadcast_to(theta, self.shape), precision * self.money[:, None]
+        return self.each(lambda cells, rows: ceiling(cells, mu[rows], theta[rows], tolerance[rows]))
+
+    @cached_property
+    def least_sales(self) -> Array:
+        least = np.zeros(self.shape)
+        for rows, cells in self.groups:
+            least[rows] = cells.least_sales
+        return np.where(least > 1e-12 * self.most_sales, least, 0.0)
+
+    @cached_property
+    def budget_binds(self) -> bool:
+        return bool(self.most_spend.sum() > self.data.ad_budget * (1 - 1e-9) > 0)
+
+    def lift(self, spend: Array) -> Array:
+        return self.data.ad_effect[:, None] * spend ** self.data.ad_exponent[:, None]
+
+    def plan(self, production: Array, sales: Array, spend: Array) -> Plan:
+        """The plan with these quantities, a setup wherever something is made, and the highest prices that sell them."""
+        data, noise = self.data, 1e-8 * self.quantity[:, None]
+        production, sales = (np.where(amount > noise, amount, 0.0) for amount in (production, sales))
+        sales = np.maximum(sales * (self.seasonality > 0), data.min_sales)
+        spend = np.where(sales > 0, spend, 0.0)
+        covered = np.where(sales > 0, ranges.price_for(data, sales * (1 - 1e-10), self.lift(spend)), np.inf)
+        covered[data.constant] = covered[data.constant].min(axis=1, keepdims=True)
+        price = np.clip(covered, data.min_price, data.max_price)
+        price = np.where(np.isclose(price, data.max_price, rtol=1e-8, atol=0), data.max_price, price)
+        price = np.where(np.isclose(price, data.min_price, rtol=1e-8, atol=0), data.min_price, price)
+        price[np.isinf(price)] = np.nan
+        chosen = np.isinf(covered) & (data.min_price < data.max_price)
+        price[chosen & ~(data.demand(price, spend) > 0)] = np.nan
+        return Plan(data, price, sales, production, (production > 0).astype(float), spend)
+
+    def eased(self, share: float) -> Domain:
+        """With a sliver more capacity and stock. Of all the duals that fit a plan, it has the lowest."""
+        data = self.data
+        capacity = data.capacity + share * self.load[:, None]
+        spare = share * self.quantity * np.isinf(data.max_stock).all(axis=1) / self.shape[1]
+        return Domain(replace(data, capacity=capacity, opening_stock=data.opening_stock + spare))

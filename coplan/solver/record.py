@@ -1,0 +1,101 @@
+"""The best plan and bound so far, and the clock. Every part of the search reports here."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from coplan.result import Progress, relative_gap
+from coplan.solver.primal import Solution
+
+HEARTBEAT = 0.5  # the most seconds between two reports of progress
+OVERRUN = 0.6  # seconds past the limit that may go to finding a first plan, or to finishing the last
+
+
+class OutOfTime(Exception):
+    pass
+
+
+class Record:
+    def __init__(self, gap: float, time_limit: float, progress: Callable[[Progress], None] | None) -> None:
+        self.gap, self.time_limit, self._progress = gap, time_limit, progress
+        self._start, self._reported = time.monotonic(), 0.0
+        self.best: Solution | None = None
+        self.profit, self.bound = -math.inf, math.inf
+        self.noise = 0.0  # differences in money that are rounding errors
+        self.iterations = 0
+        self.worst = -1e90  # no plan earns less
+        self._finishing = False
+        self.history: list[Progress] = []
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._start
+
+    @property
+    def remaining(self) -> float:
+        return self.time_limit - self.seconds + OVERRUN * (self.best is None or self._finishing)
+
+    @property
+    def closed(self) -> bool:
+        return relative_gap(self.profit, self.bound) <= self.gap
+
+    @property
+    def hopeless(self) -> bool:
+        """Whether it is proven that there is no plan."""
+        return self.best is None and self.bound <= self.worst
+
+    @contextmanager
+    def overtime(self) -> Iterator[None]:
+        """Allow a moment past the time limit, to finish a plan."""
+        self._finishing = True
+        try:
+            yield
+        finally:
+            self._finishing = False
+
+    @property
+    def cutoff(self) -> float:
+        """A part of the search whose bound is below this can be dropped, and the gap still be met."""
+        if self.best is None:
+            return self.worst
+        return self.profit + max(0.98 * self.gap / (1 + self.gap) * abs(self.profit), self.noise)
+
+    def tick(self) -> None:
+        """Call often: it ends the search when time is up."""
+        if self.remaining <= 0:
+            raise OutOfTime
+        self.beat()
+
+    def beat(self) -> None:
+        if self._progress and self.seconds - self._reported > HEARTBEAT:
+            self._report()
+
+    def offer(self, solution: Solution) -> bool:
+        """Keep a plan if it is feasible and the best so far. A settled plan wins a tie with one that is not."""
+        settles = solution.settled and self.best is not None and not self.best.settled
+        needed = self.profit - 10 * self.noise if settles else self.profit + self.noise / 10
+        if not solution.plan.profit > needed or solution.plan.violations():
+            return False
+        self.best, self.profit = solution, solution.plan.profit
+        self._note()
+        return True
+
+    def prove(self, bound: float) -> None:
+        if bound < self.bound:
+            self.bound = float(bound)
+            self._note()
+
+    def _note(self) -> None:
+        if self.bound < self.profit - 1e4 * self.noise:
+            raise ArithmeticError(f"the bound {self.bound} is below the profit {self.profit} of a feasible plan")
+        if self.bound <= self.profit + self.noise:
+            self.bound = self.profit
+        self.history.append(Progress(self.seconds, self.profit, self.bound))
+        if self._progress and self.seconds - self._reported > HEARTBEAT / 5:
+            self._report()
+
+    def _report(self) -> None:
+        self._reported = self.seconds
+        if self._progress:
+            self._progress(Progress(self._reported, self.profit, self.bound))

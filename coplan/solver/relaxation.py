@@ -1,0 +1,138 @@
+"""The Lagrangian relaxation: with prices on capacity and on the budget, each product is planned by itself.
+
+Whatever the prices, the products' best values plus the worth of the capacity and budget bound the profit from above.
+A point is a row of scaled duals: λ for every resource and period, then θ − 1. All methods take many points at once.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from coplan.demand import Array
+from coplan.solver import paths
+from coplan.solver.arcs import Block, Duals
+from coplan.solver.domain import Domain
+
+
+class Rows(NamedTuple):
+    """The rows of the relaxation, ordered by product. `low` and `high` hold a constant price to an interval."""
+
+    owner: Array
+    low: Array
+    high: Array
+
+    def take(self, index: Array) -> "Rows":
+        return Rows(*(column[index] for column in self))
+
+
+class Smooth(NamedTuple):
+    value: Array  # (nodes,)
+    gradient: Array  # (nodes, duals), without overtime's part
+    hessian: Array  # (nodes, duals, duals)
+    setup: Array  # (nodes, J, T) weights
+    weight: Array  # (nodes, rows)
+
+
+class Exact(NamedTuple):
+    bound: Array  # (nodes,)
+    loss: Array  # (nodes, rows) by how much the bound falls if the row is its product's only one
+    setup: Array  # (nodes, J, T) the best patterns
+    with_setup: Array  # (nodes, J, T) the bound if there is a setup
+    without_setup: Array
+
+
+def whole_rows(domain: Domain) -> Rows:
+    return Rows(np.arange(domain.shape[0]), domain.low[:, 0], domain.high[:, 0])
+
+
+class Relaxation:
+    """With `rows` of only some products, it is a scale model: they get their share of the capacity and budget."""
+
+    def __init__(self, domain: Domain, rows: Rows, tick: Callable[[], None], dollar: float = 1.0) -> None:
+        self.domain, self.rows, self.tick = domain, rows, tick
+        data, periods = domain.data, domain.shape[1]
+        self.blocks: list[tuple[Array, Block]] = []
+        size = max(700_000 // periods**2, min(64, 16_000_000 // periods**2))
+        for products, cells in domain.groups:
+            members = np.flatnonzero(np.isin(rows.owner, products))
+            firsts = np.searchsorted(rows.owner[members], rows.owner[members])  # a product's rows stay together
+            for part in np.split(members, 1 + np.flatnonzero(np.diff(firsts // size))) if members.size else ():
+                tick()
+                owner = rows.owner[part]
+                own = cells.map(lambda array, at=np.searchsorted(products, owner): array[at])  # type: ignore[misc]
+                held = data.constant[owner, None]
+                low, high = (
+                    np.where(held, rows.low[part, None], own.low),
+                    np.where(held, rows.high[part, None], own.high),
+                )
+                self.blocks.append((part, Block(domain, replace(own, low=low, high=high), owner, dollar)))
+        present = np.unique(rows.owner)
+        load = data.capacity_use[:, present] @ domain.quantity[present] + data.setup_time[:, present].sum(axis=1)
+        share = np.where(load > 0, load / domain.load, 1.0)[:, None]
+        self.money = float(domain.money[present].sum())
+        budget = data.ad_budget * self.money / domain.money.sum() if domain.budget_binds else 0.0
+        self.unit = np.append(np.repeat(domain.money.sum() / domain.load, periods), 1.0)
+        self.supply = np.append(data.capacity * share, budget) * self.unit
+        # Overtime adds limit·max(0, λ − cost) to the bound; where it has no limit, λ cannot pass its cost.
+        endless = np.append(np.isinf(data.overtime_limit), False)
+        self.extra = np.where(endless, 0.0, np.append(data.overtime_limit * share, 0.0)) * self.unit
+        self.kink = np.append(data.overtime_cost, 0.0) / self.unit
+        self.top = np.where(endless, self.kink, 1e6)
+        self.top[-1] = 1e12 * domain.budget_binds
+        self.damping = np.append(np.ones(len(self.unit) - 1), budget / self.money or 1.0)
+
+    def duals(self, points: Array) -> Duals:
+        natural = (points * self.unit).T
+        return Duals(natural[:-1].reshape(-1, self.domain.shape[1], len(points)), 1 + natural[-1])
+
+    def constant_prices(self, loss: Array) -> Array | None:
+        """(J,) the middle of each product's best interval, given the `loss` of one node; None if there are no intervals."""
+        if len(loss) == self.domain.shape[0]:
+            return None
+        leader = np.lexsort((loss, self.rows.owner))[np.unique(self.rows.owner, return_index=True)[1]]
+        low, high = self.rows.low[leader], self.rows.high[leader]
+        return (low + np.where(np.isinf(high), low, high)) / 2
+
+    def _worth(self, points: Array) -> Array:
+        return points @ self.supply + np.maximum(points - self.kink, 0.0) @ self.extra
+
+    def smooth(self, points: Array, fixed: Array, temperature: float) -> Smooth:
+        """`fixed` is (nodes, J, T): 1 for a setup, −1 for none and 0 where the choice is open."""
+        duals, nodes = self.duals(points), len(points)
+        value, mean, hessian = self._worth(points), 0.0, 0.0
+        setup, weight = np.zeros(fixed.shape, dtype=np.float32), np.zeros((nodes, len(self.rows.owner)))
+        for part, block in self.blocks:
+            self.tick()
+            blend = paths.blend(block, duals, np.ascontiguousarray(fixed[:, block.owner].T), temperature)
+            value, mean, hessian = value + blend.value, mean + blend.mean, hessian + blend.hessian
+            setup[:, block.products], weight[:, part] = blend.setup.T, blend.weight.T
+        size = len(self.unit) - 1
+
+        def pooled(array: Array) -> Array:  # one budget serves all the periods
+            flat = array.reshape(-1, *array.shape[2:])
+            return np.concatenate([flat[:size], flat[size:].sum(axis=0, keepdims=True)])
+
+        square = pooled(np.moveaxis(pooled(hessian), 0, 2)).transpose(2, 0, 1) * self.unit * self.unit[:, None]
+        return Smooth(value, self.supply - pooled(mean).T * self.unit, square, setup, weight)
+
+    def exact(self, points: Array, fixed: Array, precision: float | None) -> Exact:
+        """The bound is proven if there is a `precision`: see `ceiling`."""
+        duals, bound = self.duals(points), self._worth(points)
+        loss, setup = np.zeros((len(points), len(self.rows.owner))), np.zeros(fixed.shape, dtype=bool)
+        falls = np.zeros((2, *fixed.shape))
+        for part, block in self.blocks:
+            self.tick()
+            best = paths.best(block, duals, np.ascontiguousarray(fixed[:, block.owner].T), precision)
+            top = np.maximum.reduceat(best.value, block.starts, axis=0)
+            behind = top[block.index] - best.value
+            bound, loss[:, part] = bound + top.sum(axis=0), behind.T
+            leader = np.minimum.reduceat(
+                np.where(behind == 0, np.arange(len(part))[:, None], len(part) - 1), block.starts
+            )
+            setup[:, block.products] = np.take_along_axis(best.setup, leader[None], axis=1).T
+            for fall, values in zip(falls, (best.with_setup, best.without_setup), strict=True):
+                merged = values if len(top) == len(part) else np.maximum.reduceat(values, block.starts, axis=1)
+                fall[:, block.products] = (merged - top).T
+        return Exact(bound, loss, setup, *(falls + bound[:, None, None]))

@@ -1,0 +1,184 @@
+"""The best response of a cell (one product in one period) to the cost of a unit and the cost of an advertising dollar.
+
+    φ(μ, θ) = max (P − μ)·S − θ·W  over the cell's prices P, sales S and spend W.
+
+It is the only view of a demand curve that the bounds need: revenue ≤ μS + θW + φ(μ, θ) for every plan.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from coplan.demand import Array, Curve
+
+NEVER = -1e100  # the value of what cannot be done; finite, so that sums and differences stay numbers
+
+
+class Response(NamedTuple):
+    """φ, the decisions that reach it, and the second derivatives of φ in μ and in θ."""
+
+    value: Array
+    price: Array
+    sales: Array
+    spend: Array
+    sales_bend: Array
+    spend_bend: Array
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Cells with one form of curve. All arrays broadcast against each other, and against μ and θ."""
+
+    curve: Curve
+    lost_sales: bool
+    advertised: bool
+    seasonality: Array
+    low: Array  # the range of prices
+    high: Array
+    orders: Array
+    effect: Array
+    exponent: Array
+    least_spend: Array  # the range of a spend that is not 0
+    most_spend: Array
+
+    def map(self, change: Callable[[Array], Array]) -> Cells:
+        """The same cells with every array indexed or reshaped by `change`."""
+        curve = type(self.curve)(*(change(getattr(self.curve, f.name)) for f in fields(self.curve)))
+        arrays = (change(getattr(self, f.name)) for f in fields(self)[3:])
+        return Cells(curve, self.lost_sales, self.advertised, *arrays)
+
+    @cached_property
+    def needed_volume(self) -> Array:
+        """The f(P) + δW^r that the orders need."""
+        return self.orders / np.where(self.seasonality > 0, self.seasonality, 1.0)
+
+    @cached_property
+    def least_sales(self) -> Array:
+        if self.lost_sales:
+            return self.orders
+        return np.maximum(self.orders, self.seasonality * self.curve.volume(self.high))
+
+    @cached_property
+    def _plain_high(self) -> Array:
+        """The highest price that is of use without advertising."""
+        if not self.advertised:
+            return self.high
+        return np.clip(self.curve.price(self.needed_volume), self.low, self.high)
+
+    @cached_property
+    def _plain_penalty(self) -> Array:
+        short = np.maximum(self.curve.volume(self.low), 0.0) < self.needed_volume * (1 - 1e-9)
+        return np.where(short, NEVER, 0.0)
+
+    @cached_property
+    def _may_refuse(self) -> bool:
+        """Whether demand can remain at the highest price, and be left unserved."""
+        return self.lost_sales and bool(np.any(self.curve.volume(self._plain_high) > self.needed_volume + self._noise))
+
+    @cached_property
+    def _noise(self) -> Array:
+        return 1e-14 * self.curve.alpha if self.curve.reaches_zero else 0.0
+
+    @cached_property
+    def _r(self) -> Array:
+        """The exponent, as one number where all are alike: numpy's powers are then much faster."""
+        first = float(self.exponent.flat[0])
+        return first if np.all(self.exponent == first) else self.exponent
+
+    def lift(self, spend: Array) -> Array:
+        return self.effect * spend**self._r
+
+    def spend_for(self, lift: Array) -> Array:
+        return (np.maximum(lift, 0.0) / self.effect) ** (1 / self._r)
+
+    def best_spend(self, margin: Array, theta: Array) -> Array:
+        """(γδr·margin / θ)^(1/(1−r)), within the range of spends."""
+        pull = np.maximum(margin, 0.0) * (self.seasonality * self.effect * self._r / theta)
+        return np.minimum(np.maximum(pull ** (1 / (1 - self._r)), self.least_spend), self.most_spend)
+
+    def respond(self, mu: Array, theta: Array, softness: Array | None = None) -> Response:
+        """The best response: exact without advertising, and the best of a local search with it (see `ceiling`).
+
+        `softness` rounds each either-or choice over that much money, so that φ has second derivatives.
+        """
+        plain = self.without_advertising(mu, softness)
+        if not self.advertised:
+            return plain
+        local = self.at_price(self._settled_price(plain.price, mu, theta), mu, theta)
+        return better(plain, better(local, self.at_price(self.high, mu, theta)), softness)
+
+    def without_advertising(self, mu: Array, softness: Array | None = None) -> Response:
+        curve, high = self.curve, self._plain_high
+        wish = curve.best_price(mu)
+        price = np.minimum(np.maximum(wish, self.low), high)
+        if np.any(curve.inelastic):  # revenue is convex in volume, so the best price is at an end of the range
+            cheap = (self.low - mu) * curve.volume(self.low) > np.maximum((high - mu) * curve.volume(high), 0.0)
+            cheap |= (not self.lost_sales) & (
+                (self.low - mu) * curve.volume(self.low) > (high - mu) * curve.volume(high)
+            )
+            price = np.where(curve.inelastic & cheap, self.low, price)
+        sales = curve.volume(price) * self.seasonality
+        if self.advertised:
+            sales = np.maximum(sales, 0.0)
+        margin = price - mu
+        bend = 0.0
+        if softness is not None:
+            bend = (price == wish) * (self.seasonality * -curve.slope(price) * curve.pass_through(price))
+        best = Response(margin * sales, price, sales, 0.0, bend, 0.0)
+        if self._may_refuse:
+            loses = np.isfinite(high) & (price == high)
+            best = better(
+                best,
+                Response(np.where(loses, margin * self.orders, NEVER), price, self.orders, 0.0, 0.0, 0.0),
+                softness,
+            )
+        return best._replace(value=best.value + self._plain_penalty) if self.advertised else best
+
+    def at_price(self, price: Array, mu: Array, theta: Array) -> Response:
+        """The exact best response with advertising, at a given price within the range."""
+        margin, volume = price - mu, self.curve.volume(price)
+        spend = np.maximum(self.best_spend(margin, theta), self.spend_for(self.needed_volume - volume))
+        sales = self.seasonality * (volume + self.lift(spend))
+        if self.lost_sales:
+            sales = np.where(margin > 0, sales, self.orders)
+        inside = (price > self.low) & (price < self.high)
+        sales_bend = inside * (self.seasonality * -self.curve.slope(price) * self.curve.pass_through(price))
+        spend_bend = (spend > self.least_spend) * spend / (theta * (1 - self._r))
+        return Response(margin * sales - theta * spend, price, sales, spend, sales_bend, spend_bend)
+
+    def _settled_price(self, start: Array, mu: Array, theta: Array) -> Array:
+        """Alternate the best spend for a price and the best price for a spend, and leap to where that is heading."""
+
+        def answer(price: Array) -> Array:
+            lift = self.lift(self.best_spend(price - mu, theta))
+            wish = self.curve.best_price(mu + lift / np.maximum(-self.curve.slope(price), 1e-100))
+            return np.minimum(np.maximum(wish, self.low), self.high)
+
+        first = answer(start)
+        second = answer(first)
+        step = second - first
+        ratio = np.minimum(step / (first - start + 1e-200), 0.95)
+        return np.minimum(np.maximum(second + step * ratio / (1 - ratio), self.low), self.high)
+
+
+def better(one: Response, other: Response, softness: Array | None = None) -> Response:
+    """The better of two responses, cell by cell; with `softness`, a blend wherever they are that close."""
+    lead = other.value - one.value
+    if softness is None:
+        return Response(*(np.where(lead > 0, b, a) for a, b in zip(one, other, strict=True)))
+    share = np.minimum(np.maximum(0.5 + lead / (2 * softness), 0.0), 1.0)
+    rest = 1 - share
+    kink = (share * rest > 0) / (2 * softness)
+    return Response(
+        np.maximum(one.value, other.value) + softness * np.minimum(share, rest) ** 2,
+        one.price,
+        rest * one.sales + share * other.sales,
+        rest * one.spend + share * other.spend,
+        rest * one.sales_bend + share * other.sales_bend + kink * (other.sales - one.sales) ** 2,
+        rest * one.spend_bend + share * other.spend_bend + kink * (other.spend - one.spend) ** 2,
+    )

@@ -1,0 +1,157 @@
+"""`solve`: a plan and a bound at once, then better ones until the gap closes or time is up.
+
+Which step comes next depends on the model and on counts of work, never on the clock. So the same input gives the
+same plan whenever no limit is hit.
+"""
+
+import contextlib
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from coplan.arrays import Arrays
+from coplan.errors import InfeasibleError, InputError, NoPlanError
+from coplan.model import Model
+from coplan.result import Progress, Result, Status
+from coplan.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Settings
+from coplan.solver import infeasible, milp
+from coplan.solver.decomposition import Decomposition
+from coplan.solver.domain import Domain
+from coplan.solver.drafts import Planner
+from coplan.solver.explain import costly_limits, shortfall_problems
+from coplan.solver.first import first_bound, first_plans, worst_profit
+from coplan.solver.master import Master
+from coplan.solver.outer import outer_approximation
+from coplan.solver.primal import Solution, solve_primal
+from coplan.solver.record import OutOfTime, Record
+from coplan.solver.relaxation import Relaxation
+from coplan.solver.tree import Tree
+
+import os
+
+P = lambda k, v: float(os.environ.get(k, v))
+SMALL = int(P("SMALL", 20))  # products × periods up to which the outer approximation needs no help
+LARGE = 3000  # and beyond which a MILP is too slow to help
+
+
+def solve(
+    model: Model,
+    gap: float = DEFAULT_GAP,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    *,
+    solver: str = milp.DEFAULT_SOLVER,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Find the most profitable plan, to within `gap` (a fraction) or for `time_limit` seconds.
+
+    `progress` is called now and then with the `seconds`, `profit`, `bound` and `gap` so far. Ctrl-C ends the search
+    and returns the best plan. Raises `InfeasibleError` if no plan exists, and `NoPlanError` if none was found in time.
+    """
+    if not isinstance(model, Model):
+        raise InputError("solve() takes a Model. Use coplan.read() to get one from a file.")
+    settings = Settings(gap=gap, time_limit=1e9 if time_limit == math.inf else time_limit, solver=solver)
+    record = Record(settings.gap, settings.time_limit, progress)
+    solver, data = milp.find_solver(settings.solver), Arrays.of(model)
+    if shortfalls := infeasible.screen(data):
+        raise _infeasible(model, data, solver, record, shortfalls)
+    planner = Planner(Domain(data), record)
+    status: Status = "stalled"
+    try:
+        _search(model, planner, solver)
+    except OutOfTime:
+        status = "time_limit"
+    except KeyboardInterrupt:
+        status = "interrupted"
+    if record.best is None:
+        if record.hopeless:
+            raise _infeasible(model, data, solver, record, [])
+        raise NoPlanError(_NO_PLAN[status])
+    worth = _finish(planner, hurry=status == "interrupted")
+    return Result(
+        status="optimal" if record.closed else status,
+        bound=record.bound,
+        seconds=record.seconds,
+        iterations=record.iterations,
+        model=model,
+        plan=record.best.plan,
+        shadow_price=worth.capacity_worth,
+        budget_worth=worth.dollar_worth - 1,
+        limits=costly_limits(model, planner.domain, worth),
+        history=tuple(record.history),
+    )
+
+
+_NO_PLAN = {
+    "time_limit": "Time ran out before any plan was found, though one may exist. Raise the time limit.",
+    "interrupted": "The search was stopped before any plan was found, though one may exist.",
+    "stalled": "No plan was found, though one may exist: the limits are met only just, if at all. "
+    "Add a little capacity, or ease the committed orders or the stock limits.",
+}
+
+
+def _search(model: Model, planner: Planner, solver: str) -> None:
+    domain, record = planner.domain, planner.record
+    cells = domain.seasonality.size
+    record.noise, record.worst = 1e-9 * domain.money.sum() * domain.shape[1] ** 0.5, worst_profit(domain)
+    record.prove(first_bound(domain))
+    rough = first_plans(planner)
+    root = Decomposition(planner)
+    root.solve()
+    _settle_best(planner)
+    if record.closed or record.hopeless:
+        return
+    if cells > SMALL:
+        tree = Tree(
+            Relaxation(domain, root.rows.take(root.narrowed()[2]), record.tick, 1 + root.point[0, -1]),
+            planner,
+            root.point,
+            root.temperature,
+        )
+        tree.beam(tree.root(), 1, haste=P("HASTE", 0.3))
+    if record.best is None:
+        diagnosis = infeasible.diagnose(domain.data, solver, record)
+        if diagnosis.impossible:
+            raise InfeasibleError(shortfall_problems(model, domain.data, diagnosis.shortfalls))
+        if diagnosis.setup is not None:
+            planner.try_setups(diagnosis.setup, rough.capacity_worth, rough.dollar_worth)
+    if cells > SMALL and not record.closed and P("TREE", 1):
+        tree.search(root.narrowed()[0], math.inf if cells > LARGE else None)
+    if not record.closed:
+        fixed, prices, _ = root.narrowed()
+        outer_approximation(Master(domain, fixed, prices, record.best or rough, record.gap), planner, solver)
+
+
+def _settle_best(planner: Planner) -> None:
+    best = planner.record.best
+    if best is not None and not best.settled:
+        planner.settle(best.draft)
+
+
+def _finish(planner: Planner, hurry: bool) -> Solution:
+    """Make the plan the best for its setups, and return it with the worth of one *more* unit of each limit.
+
+    Where a limit is met exactly and by chance, many duals fit the plan; easing the limits picks the lowest.
+    """
+    domain, record = planner.domain, planner.record
+    if hurry:
+        record.time_limit = record.seconds
+    with record.overtime(), contextlib.suppress(OutOfTime, KeyboardInterrupt):
+        _settle_best(planner)
+        assert record.best is not None
+        if domain.seasonality.size <= LARGE:
+            eased = solve_primal(domain.eased(1e-6), record.best.draft, record.tick, near=True)
+            return Solution(record.best.plan, eased.unit_worth, eased.capacity_worth, eased.dollar_worth)
+    assert record.best is not None
+    return record.best
+
+
+def _infeasible(
+    model: Model, data: Arrays, solver: str, record: Record, shortfalls: list[infeasible.Shortfall]
+) -> InfeasibleError:
+    """The error for a model that is known to have no plan, with the fullest account that time allows."""
+    if data.seasonality.size <= LARGE or not shortfalls:
+        record.time_limit = min(record.time_limit, record.seconds + 10)
+        with contextlib.suppress(OutOfTime, KeyboardInterrupt):
+            shortfalls = infeasible.diagnose(data, solver, record).shortfalls or shortfalls
+    return InfeasibleError(shortfall_problems(model, data, shortfalls))
