@@ -111,7 +111,7 @@ def body(inputs: Book, code: str) -> list[tuple[int, Rows]]:
             address(Area(top + 1, 0, height, width)),
         )
         # 1/EXACT is a number only where two cells are equal; an error in either makes it an error too.
-        differences = Formula(f"=SUMPRODUCT((1-ISERROR({then}))*(1-ISNUMBER(1/EXACT({now},{then}))))")
+        differences = Formula(f'=SUMPRODUCT((1-ISERROR({then}))*(1-ISNUMBER(1/EXACT({now}&"",{then}&""))))')
         blocks.append((top, [[differences], *([_copy(value) for value in row] for row in grid.rows[:height])]))
         top += 1 + height
     total = "+".join(["0", *(f"$A${top + 1}" for top, _ in blocks)])
