@@ -27,16 +27,14 @@ def fill_from_history(
             continue
         if demand not in fields_of(Product)["demand"].choices:  # the model reports it
             continue
+        typed = entry.get("ad_exponent")
+        exponent = typed if isinstance(typed, float) and 0 < typed < 1 else None  # the model reports any other
         try:
-            found = _fit(rows[name_key(name)], demand, periods)
+            found = fitted_fields(rows[name_key(name)], name, demand, periods, exponent)
         except InputError as error:
             problems += [replace(problem, product=name, field="alpha") for problem in error.problems]
             found = {"demand": "fixed", "alpha": 1.0, "price": 1.0}  # a stand-in, so that the rest is still checked
             entry.pop("demand", None)
-        exponent = found.get("ad_exponent")
-        if exponent and entry.get("ad_effect") is None and entry.get("ad_exponent") not in (None, exponent):
-            message = f"The history gives δ for an exponent of {exponent:.3g}. Clear this exponent, or enter δ as well."
-            problems.append(Problem(message, "ad_exponent", name))
         entry |= {field: value for field, value in found.items() if entry.get(field) is None}
         fitted.append(name)
     return tuple(fitted), problems
@@ -48,14 +46,13 @@ def as_typed(document: Document) -> dict[str, Any]:
     for product, entry in zip(document.model.products, source["products"], strict=True):
         if product.name not in document.fitted or name_key(product.name) not in rows:
             continue
-        found = _fit(rows[name_key(product.name)], product.demand, document.model.periods)
-        if (product.alpha, product.beta) == (found["alpha"], found["beta"]):
-            for field, value in found.items():
-                entry.setdefault(field, getattr(product, field))  # what was typed is typed again, even a default
-                if getattr(product, field) == value:
-                    del entry[field]
+        own, periods = rows[name_key(product.name)], document.model.periods
+        for exponent in (None, product.ad_exponent):  # it was either fitted, or typed and held
+            found = fitted_fields(own, product.name, product.demand, periods, exponent)
+            if (product.alpha, product.beta) == (found["alpha"], found["beta"]):
+                for field, value in found.items():
+                    entry.setdefault(field, getattr(product, field))  # what was typed is typed again, even a default
+                    if getattr(product, field) == value and not (exponent and field == "ad_exponent"):
+                        del entry[field]
+                break
     return source
-
-
-def _fit(rows: Sequence[Observation], demand: str, periods: Sequence[str]) -> dict[str, Any]:
-    return fitted_fields(rows, rows[0].product, demand, periods)

@@ -37,13 +37,15 @@ def read_observations(table: Table) -> tuple[Observation, ...]:
     observations, incomplete = [], []
     for row in table.body:
         blank = [n for n in ("price", "quantity") if table.at(row, columns[n]) is None]
-        if len(blank) == 2 or table.text(row, columns["product"]) in totals:
+        name = table.text(row, columns["product"])
+        figures = any(cells.is_figure(table.at(row, columns[n])) for n in ("price", "quantity"))
+        if name in totals or len(blank) == 2 or (row == table.body[0] and not figures and counts[name] == 1):  # units
             continue
         if blank:
             incomplete.append((row, columns[blank[0]]))
             continue
         entry = {name: _checked(table, row, column, HISTORY_FIELDS[name]) for name, column in columns.items()}
-        if name := entry["product"]:
+        if name:
             entry["product"] = spellings.setdefault(cells.key(name), name)
             observations.append(Observation(**entry))
     if incomplete:

@@ -18,13 +18,19 @@ _SECTIONS = {
         ("Yellow cells", "These are your inputs. Select one to see what it means. Formulas are fine."),
         ("Another product", f"Add a row to {PRODUCTS}, and one with the same name to {SEASONALITY}."),
         ("Another period", f"Add a column to {CAPACITY}, {SEASONALITY} and any other sheet that has periods."),
-        ("No α and β?", f"Give today's price, volume and elasticity instead, or paste past sales into {HISTORY}."),
+        (
+            "No α and β?",
+            f"Give today's price, volume and elasticity (under More inputs), or paste past sales into {HISTORY}.",
+        ),
         (
             "More inputs",
             f"Click the + above the columns of {PRODUCTS} for stock, price limits, orders and other curves.",
         ),
         ("Values by period", f'Add a sheet shaped like {SEASONALITY}, named "Unit cost" or "Overtime cost", say.'),
-        ("Questions", f"List values to try on {WHAT_IF}, or set Compare strategies to yes on {SETTINGS}."),
+        (
+            "Questions",
+            f"On {WHAT_IF}, list values to try: Capacity at 40, 50 and +10%, say. Or turn on Compare strategies.",
+        ),
     ],
 }
 

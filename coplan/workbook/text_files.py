@@ -34,7 +34,10 @@ def decode(content: bytes, warnings: list[Problem]) -> str:
     for option in [encoding] if encoding else ["utf-8", code_page]:
         try:
             text = content.decode(option).lstrip("\ufeff").rstrip("\x1a\0")
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as fault:
+            if option == "utf-8" and (encoding or _mostly_utf8(content)):
+                line = content.count(b"\n", 0, fault.start) + 1
+                raise InputError(f"It is UTF-8 but for a character in line {line}. Type that again.") from None
             continue
         if "\0" in text:
             break
@@ -43,6 +46,11 @@ def decode(content: bytes, warnings: list[Problem]) -> str:
             warnings.append(Problem(message))
         return text
     raise InputError("It is not text in an encoding that coplan can tell. Save it as UTF-8.")
+
+
+def _mostly_utf8(content: bytes) -> bool:
+    sample = content[:1_000_000].decode("utf-8", "replace")
+    return sum(not character.isascii() for character in sample) > 2 * sample.count("\ufffd")
 
 
 def csv_grid(name: str, text: str) -> tuple[Grid, str | None]:

@@ -70,14 +70,15 @@ def test_a_faulty_history_is_the_only_complaint():
 
 
 @pytest.mark.parametrize("name", ["plan.json", "plan.xlsx"])
-@pytest.mark.parametrize("effect", [None, 0])
-def test_a_fitted_product_stays_fitted_through_convert(tmp_path, name, effect):
-    sheets = with_column(with_history(), "Products", "δ", effect, None)
+@pytest.mark.parametrize(("effect", "exponent"), [(None, None), (0, None), (None, 0.5), (5, 0.3)])
+def test_a_fitted_product_stays_fitted_through_convert(tmp_path, name, effect, exponent):
+    sheets = with_column(with_column(with_history(), "Products", "δ", effect, None), "Products", "r", exponent, None)
     points = [(price, spend) for price in (2, 3, 4) for spend in (0, 4, 16)]
     sheets["History"] = [["Product", "Price", "Quantity", "Advertising"]]
     sheets["History"] += [["A", price, 1000 - 100 * price + 5 * spend**0.5, spend] for price, spend in points]
     document = read(sheets)
-    assert document.model.products[0].ad_effect == pytest.approx(5 if effect is None else 0, rel=1e-3)
+    assert document.model.products[0].ad_effect == pytest.approx(5 if effect is None else effect, rel=1e-3)
+    assert document.model.products[0].ad_exponent == pytest.approx(exponent or 0.5, rel=1e-3)
     files.save(document, tmp_path / name)
     assert files.load(tmp_path / name) == document
 
@@ -93,6 +94,7 @@ FORMS = {
     "Excel's Unicode text": CSV.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
     "old Mac lines": CSV.replace("\n", "\r").encode(),
     "decimal commas": "Product;Price;Quantity\nCrème;2,50 €;1.200\nCRÈME ;3;900\n".encode(),
+    "a row of units": CSV.replace("quantity\n", "quantity\n,$,cans\n").encode(),
     "declared delimiter": ("sep=|\n" + CSV.replace(",", "|")).encode(),
     "title, total and more": (
         'Sales; 2026\n\nQty,Week,SKU,Price\n"1,200",#N/A,Crème,2.5\n900,2,Crème,3\n2100,,Total,5.5'
@@ -121,6 +123,12 @@ def test_history_csv(tmp_path, content):
 def test_a_doubtful_csv_names_its_cell(tmp_path, text, cause):
     (tmp_path / "sales.csv").write_text(text, encoding="utf-8")
     with pytest.raises(InputError, match=cause):
+        files.load_history(tmp_path / "sales.csv")
+
+
+def test_one_stray_byte_does_not_turn_utf8_into_a_code_page(tmp_path):
+    (tmp_path / "sales.csv").write_bytes(CSV.encode() + "Crème,4,1\n".encode("cp1252"))
+    with pytest.raises(InputError, match="line 4"):
         files.load_history(tmp_path / "sales.csv")
 
 

@@ -49,6 +49,12 @@ def test_the_glove_example_is_the_dissertations_case():
     assert (document.model, document.settings.gap) == (gloves(1, 50, ad_budget=2), 1e-5)
 
 
+def test_the_factory_example_has_a_plan_that_needs_overtime_and_advertising():
+    plan = coplan.solve(coplan.read(template_path("factory")), gap=0.01).to_dict()
+    assert plan["status"] == "optimal" and any(any(resource["overtime"]) for resource in plan["resources"])
+    assert any(any(product["advertising"]) for product in plan["products"])
+
+
 def test_a_beginner_sees_only_the_everyday_inputs():
     book = openpyxl.load_workbook(template_path("gloves"))
     assert book.sheetnames == ["Start", "Settings", "Products", "Capacity", "Seasonality", "What if", "Sales history"]
