@@ -273,7 +273,7 @@ def _empty_plan(result: Result, explained: bool) -> Iterator[Problem]:
     if result.plan.production.any():
         return
     if explained:
-        reason = "The likely reason follows."
+        reason = "The next warning gives the likely reason."
     elif result.status != "optimal":
         reason = "The search stopped before it found a better plan. Give it more time."
     elif result.plan.sales.any():

@@ -118,7 +118,7 @@ def test_a_product_that_advertising_makes_pay_is_cleared():
 @pytest.mark.parametrize(
     ("model", "status", "words"),
     [
-        (changed(setup_cost=7500), "optimal", "reason follows"),
+        (changed(setup_cost=7500), "optimal", "next warning"),
         (gloves(capacity=1), "optimal", "fits the capacity"),
         (gloves(), "time_limit", "more time"),
     ],

@@ -29,7 +29,7 @@ def add_chart(page: Worksheet, sheet: Sheet, chart: Chart) -> None:
     categories = Reference(page, data.left + 1, first, data.left + 1, last)
     named = any(isinstance(label, str) for row in sheet.rows[first - 1 : last] for label in row[data.left :][:1])
     base = plots[_family(chart.kind)] = _plot(chart.kind)
-    for number, color in zip(range(data.width - 1), cycle(PALETTE)):
+    for number, color in zip(range(data.width - 1), cycle(chart.colors or PALETTE)):
         kind, column = chart.series_kinds.get(number, chart.kind), data.left + number + 2
         values = Reference(page, column, first - 1, column, last)
         if _family(kind) == "scatter":
@@ -91,6 +91,7 @@ def _label(plot: Any, chart: Chart) -> None:
     plot.x_axis.majorGridlines = None
     plot.y_axis.crossBetween = "midCat" if _family(chart.kind) == "scatter" else "between"
     plot.y_axis.majorGridlines = ChartLines(GraphicalProperties(ln=_hairline("E7E7E7")))
+    plot.y_axis.scaling.min = chart.y_least
     if chart.y_format:
         plot.y_axis.numFmt = NumFmt(chart.y_format, sourceLinked=False)
     plot.legend.position, plot.legend.overlay, plot.legend.txPr = "b", False, _lettering()

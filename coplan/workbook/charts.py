@@ -4,7 +4,7 @@ However large the plan, a chart has a handful of series: the largest products, o
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,8 @@ MOST_SERIES = 6
 _MOST_BARS = 12
 _MOST_STEPS = 40
 _HEIGHT, _WIDTH, _COLUMN_WIDTH = 17, 6, 14  # of a chart in cells, and of a cell in characters
+_PALE, _RED = "A9C1E6", "C0392B"  # columns under lines; a limit or a loss
+_RESOURCE_COLORS = ("2F5597", _PALE, "3A9D7C", "ED9B33", "7B62A8")
 _TABLES_TOP = 3 * _HEIGHT + 2
 _TABLE_WIDTH = MOST_SERIES + 2  # with its labels, and a blank column
 
@@ -37,7 +39,9 @@ class _Picture:
     series: list[tuple[str, Array]]
     cell_format: str
     lines: int = 0
-    axis_format: str | None = field(default=None, kw_only=True)
+    _: KW_ONLY
+    axis_format: str | None = None
+    colors: tuple[str, ...] = ()
 
 
 def charts_sheet(result: Result) -> Sheet:
@@ -53,8 +57,11 @@ def charts_sheet(result: Result) -> Sheet:
 
 
 def _add(sheet: Sheet, picture: _Picture, left: int) -> None:
-    names, values = zip(*picture.series, strict=True)
-    body = cells(np.column_stack(values))
+    names, values = [name for name, _ in picture.series], np.column_stack([values for _, values in picture.series])
+    known = values[np.isfinite(values)]
+    largest = np.abs(known).max(initial=0.0) or 1.0
+    digits = 6 - int(np.log10(largest))  # or Excel would zoom in on rounding errors
+    body, known = cells(values.round(digits)), known.round(digits)
     table = [[picture.x_title, *names], *([label, *row] for label, row in zip(picture.labels, body, strict=True))]
     sheet.rows += [[] for _ in range(_TABLES_TOP + len(table) - len(sheet.rows))]
     for row, entries in zip(sheet.rows[_TABLES_TOP:], table, strict=False):
@@ -67,20 +74,12 @@ def _add(sheet: Sheet, picture: _Picture, left: int) -> None:
     down, across = divmod(len(sheet.charts), 2)
     place = Area(down * _HEIGHT, across * _WIDTH, _HEIGHT, _WIDTH)
     lines: dict[int, Any] = dict.fromkeys(range(len(names) - picture.lines, len(names)), "line")
-    axis_format = picture.axis_format or _axis_format(values, from_zero=picture.kind != "line")
-    sheet.charts.append(
-        Chart(picture.kind, picture.title, picture.x_title, picture.y_title, data, place, lines, axis_format)
-    )
-
-
-def _axis_format(values: Array, from_zero: bool) -> str:
-    """Enough decimals to tell the gridlines apart, however closely Excel zooms in on lines that differ little."""
-    known = np.asarray(values)[np.isfinite(values)]
-    if not known.any():
-        return number_format(1)
-    largest = np.abs(known).max()
-    span = largest if from_zero or np.ptp(known) < 1e-9 * largest else np.ptp(known)
-    return number_format(int(np.clip(np.ceil(-np.log10(span / 12)), 0, 10)))
+    columns = picture.kind != "line"
+    span = largest if columns or not known.size else np.ptp(known) or largest
+    axis = number_format(int(np.clip(np.ceil(np.log10(12 / span)), 0, 10)))  # so that no two gridlines read the same
+    chart = Chart(picture.kind, picture.title, picture.x_title, picture.y_title, data, place, lines)
+    least = 0.0 if columns and known.min(initial=0.0) >= 0 else None
+    sheet.charts.append(replace(chart, y_format=picture.axis_format or axis, y_least=least, colors=picture.colors))
 
 
 def _largest(sizes: Array, most: int) -> list[int]:
@@ -105,8 +104,10 @@ def _quantities(result: Result) -> _Picture:
     series = [(name, table.sum(axis=0)) for name, table in tables.items()]
     axis = "Units, all products" if result.model.products[1:] else "Units"
     shape = number_format(places_for(plan.sales.sum(axis=0)))
-    title = "Production, sales and stock"
-    return _Picture("column", title, "Period", axis, result.model.periods, series, shape, lines=len(series) - 1)
+    title, colors = "Production, sales and stock", (_PALE, "1F3864", "ED9B33", _RED)
+    return _Picture(
+        "column", title, "Period", axis, result.model.periods, series, shape, len(series) - 1, colors=colors
+    )
 
 
 def _capacity(result: Result) -> _Picture | None:
@@ -118,13 +119,14 @@ def _capacity(result: Result) -> _Picture | None:
     if len(resources) == 1:
         series = [("Used", used[0]), ("Capacity", capacity[0])]
         title, shape = f"Capacity use: {resources[0].name}", number_format(places_for(used))
-        return _Picture("column", title, "Period", "Capacity", periods, series, shape, lines=1)
+        return _Picture("column", title, "Period", "Capacity", periods, series, shape, lines=1, colors=(_PALE, _RED))
     shares = ratio(used, capacity)
     shown = _largest(np.nansum(shares, axis=1), MOST_SERIES - 1)
     series = [*((resources[r].name, shares[r]) for r in shown), ("Capacity", np.ones(len(periods)))]
     title = "Capacity use" if len(shown) == len(resources) else f"Capacity use of the {len(shown)} busiest resources"
     kind, lines = ("column", 1) if len(shown) * len(periods) <= 60 else ("line", 0)
-    return _Picture(kind, title, "Period", "Share of capacity", periods, series, "0.0%", lines, axis_format="0%")
+    picture = _Picture(kind, title, "Period", "Share of capacity", periods, series, "0.0%", lines)
+    return replace(picture, axis_format="0%", colors=(*_RESOURCE_COLORS[: len(shown)], _RED))
 
 
 def _advertising(result: Result) -> _Picture:

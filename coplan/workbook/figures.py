@@ -25,10 +25,11 @@ def ratio(top: Array, bottom: Array) -> Array:
 
 
 def places_for(values: Array) -> int:
-    """The decimal places that suit a typical one of `values`."""
+    """The decimal places that suit a typical one of `values`. A table of thousands reads best without any."""
     sizes = _sizes(values)
-    sizes = sizes[sizes > 1e-9 * sizes.max(initial=0.0)]
-    return decimals(float(np.median(sizes))) if sizes.size else 2
+    sizes = sizes[sizes > 1e-6 * sizes.max(initial=0.0)]
+    typical = float(np.median(sizes)) if sizes.size else 0.0
+    return 0 if typical >= 1000 else decimals(typical)
 
 
 def number_format(places: int, dash: bool = False) -> str:

@@ -23,7 +23,7 @@ from coplan.workbook.sheet import MAX_COLUMNS, MAX_ROWS, Area, Sheet, Style, Val
 
 AUTHOR = "coplan"
 _DEFAULT_WIDTH = 9.0
-_WIDEST_PAGE = 200  # characters; a wider sheet would be shrunk past reading, so it takes several pages
+_WIDEST_PAGE = 240  # characters; a wider sheet would be shrunk past reading, so it takes several pages
 
 
 def save_sheets(sheets: Sequence[Sheet], path: FilePath, active: str | None = None) -> None:

@@ -78,6 +78,8 @@ class Chart:
     place: Area  # the cells that the chart covers
     series_kinds: dict[int, Literal["line", "scatter_line"]] = field(default_factory=dict)
     y_format: str | None = None  # None follows the cells
+    y_least: float | None = None  # where the value axis starts; left to Excel, near-equal columns look far apart
+    colors: tuple[str, ...] = ()  # of the series, in place of the usual ones
 
 
 @dataclass

@@ -33,6 +33,7 @@ _LINE = 112  # characters that fit from column B to the last
 _MOST_LISTED = 20
 _WARNINGS_ROW, _LIMITS_TOP, _LIMITS_ROW, _ACCOUNTS_TOP = 9, 11, 17, 18
 _HEADER = replace(HEADER, wrap=None)  # a long header runs on into the blank cells beside it
+_ANY_SIZE = Style(number_format="[>=10000000]0.0000E+00;[<0.1]0.0000E+00;#,##0.0000")
 _BAND, _UNPROVEN_BAND = "E8F1EA", "FCF0DC"
 
 Row = list[Content]
@@ -41,7 +42,7 @@ Row = list[Content]
 def summary_sheet(
     document: Document, result: Result, source: str, warnings: Sequence[Problem], previous_profit: float | None
 ) -> Sheet:
-    sheet = Sheet(NAME, [[] for _ in range(_ACCOUNTS_TOP)], gridlines=False)
+    sheet = Sheet(NAME, [[] for _ in range(_ACCOUNTS_TOP)], gridlines=False, portrait=True)
     _headline(sheet, document, result, source, previous_profit)
     _what_limits_profit(sheet, result)
     _accounts(sheet, result)
@@ -205,7 +206,7 @@ def _warnings(sheet: Sheet, warnings: Sequence[Problem]) -> None:
         rows += [[None if number else place or "–", line] for number, line in enumerate(lines)]
     if rest := warnings[_MOST_LISTED:]:
         rows.append(["–", f"There are {len(rest):,} more. They appear here as these are dealt with."])
-    top = _section(sheet, "Warnings", ["Where", "What to check"], rows, text_from=1)
+    top = _section(sheet, "Warnings in full", ["Where", "What to check"], rows, text_from=1)
     first = textwrap.shorten(warnings[0].message, _LINE - 35, placeholder="…")
     sheet.rows[_WARNINGS_ROW] = ["Warnings", f"{len(warnings):,}, listed from row {top + 1:,}. {first}"]
     sheet.styles.append((Area(_WARNINGS_ROW, 0, 1, 2), WARNING))
@@ -257,7 +258,8 @@ def _curves(sheet: Sheet, document: Document) -> None:
             curve = product.curve
             rows.append([product.name, curve.alpha, curve.beta, None, f"{product.demand.capitalize()}, {origin}"])
     if rows:
-        _section(sheet, "Demand curves used", ["Product", "α", "β", None, "Curve"], rows, text_from=4)
+        top = _section(sheet, "Demand curves used", ["Product", "α", "β", None, "Curve"], rows, text_from=4)
+        sheet.styles.append((Area(top, 1, len(rows), 2), _ANY_SIZE))
 
 
 def _section(sheet: Sheet, title: str, header: Sequence[Content], rows: list[Row], text_from: int = 0) -> int:

@@ -99,7 +99,7 @@ def test_a_slip_of_unit_is_explained_on_the_terminal_and_on_summary(capsys):
     edit("plan.xlsx", "Products", "B", "Setup cost", 2000)
     assert solved() == 0
     summary = rows(RESULTS, "Summary")
-    assert "Nothing is produced" in summary["Warnings"][0] or "Nothing is produced" in str(summary["–"])
+    assert "Nothing is produced" in summary["Warnings"][0]
     assert "setup cost (7,500)" in summary["Products!F2"][0]
     assert "Warning: Products!F2, product A: The setup cost (7,500)" in capsys.readouterr().err
 

@@ -6,7 +6,7 @@ import pytest
 
 from coplan.result import Progress
 from coplan.workbook.charts import MOST_SERIES
-from tests.workbook.handmade import caps, catalogue, sheets_of
+from tests.workbook.handmade import caps, catalogue, result_of, sheets_of
 
 
 def drawn(result):
@@ -55,6 +55,14 @@ def test_a_large_catalogue_shows_its_largest_products_and_loses_no_advertising()
     assert list(charts["Prices of the 6 products with the most revenue"])[1:] == [f"P{j}" for j in range(195, 201)]
     assert charts["Advertising"]["195 other products"] == [195 * 196 / 2] * 4
     assert list(charts["Capacity use of the 5 busiest resources"])[1:] == ["R1", "R2", "R3", "R4", "R5", "Capacity"]
+
+
+def test_rounding_errors_are_not_magnified():
+    """Excel fits an axis to the data, however little it differs, unless the chart says where to start."""
+    result = result_of(caps().model, [[6, 6 + 1e-9, 6], [4] * 3], 10, 10)
+    assert drawn(result)["Prices"]["Cap"] == [6, 6, 6]
+    charts = sheets_of(result)["Charts"].charts
+    assert [chart.y_least for chart in charts] == [None, 0, 0, 0, 0, None]
 
 
 def test_a_long_search_is_thinned_but_keeps_its_ends():
