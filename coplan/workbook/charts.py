@@ -75,11 +75,20 @@ def _add(sheet: Sheet, picture: _Picture, left: int) -> None:
     place = Area(down * _HEIGHT, across * _WIDTH, _HEIGHT, _WIDTH)
     lines: dict[int, Any] = dict.fromkeys(range(len(names) - picture.lines, len(names)), "line")
     columns = picture.kind != "line"
-    span = largest if columns or not known.size else np.ptp(known) or largest
-    axis = number_format(int(np.clip(np.ceil(np.log10(12 / span)), 0, 10)))  # so that no two gridlines read the same
+    axis = picture.axis_format or _axis_format(known, from_zero=columns)
     chart = Chart(picture.kind, picture.title, picture.x_title, picture.y_title, data, place, lines)
     least = 0.0 if columns and known.min(initial=0.0) >= 0 else None
-    sheet.charts.append(replace(chart, y_format=picture.axis_format or axis, y_least=least, colors=picture.colors))
+    sheet.charts.append(replace(chart, y_format=axis, y_least=least, colors=picture.colors))
+
+
+def _axis_format(values: Array, from_zero: bool) -> str:
+    """Enough decimals to tell the gridlines apart, however closely Excel zooms in on lines that differ little."""
+    known = np.asarray(values)[np.isfinite(values)]
+    if not known.any():
+        return number_format(1)
+    largest = np.abs(known).max()
+    span = largest if from_zero or np.ptp(known) < 1e-9 * largest else np.ptp(known)
+    return number_format(int(np.clip(np.ceil(-np.log10(span / 12)), 0, 10)))
 
 
 def _largest(sizes: Array, most: int) -> list[int]:
