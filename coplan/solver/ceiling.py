@@ -46,8 +46,14 @@ def apex(curve: Curve, cheap: Corner, dear: Corner) -> Corner:
 
 def ceiling(cells: Cells, mu: Array, theta: Array, tolerance: Array) -> Response:
     """The best response, with a value that is proven to be at least φ(μ, θ) and is within about `tolerance` of it."""
-    found = cells.respond(mu, theta)
-    if not cells.advertised or np.all(cells.low == cells.high):
+    plain = cells.without_advertising(mu)
+    return better(plain, advertised_ceiling(cells, mu, theta, tolerance)) if cells.advertised else plain
+
+
+def advertised_ceiling(cells: Cells, mu: Array, theta: Array, tolerance: Array) -> Response:
+    """The same for a cell that spends at least its minimum, by branch and bound on the price."""
+    found = cells.with_advertising(cells.without_advertising(mu).price, mu, theta)
+    if np.all(cells.low == cells.high):
         return found
     shape = found.value.shape
 
@@ -60,7 +66,7 @@ def ceiling(cells: Cells, mu: Array, theta: Array, tolerance: Array) -> Response
     index = np.tile(np.arange(best.size), 2)
     low, high = np.concatenate([every.low, price]), np.concatenate([price, every.high])
     for split in range(MOST_SPLITS + 1):
-        upper = _most_between(every.map(lambda array, at=index: array[at]), low, high, mus[index], thetas[index])  # type: ignore[misc]
+        upper = _most_between(every.take(index), low, high, mus[index], thetas[index])
         done = (upper <= best[index] + slack[index]) | (split == MOST_SPLITS)
         np.maximum.at(proven, index[done], upper[done])
         index, low, high = index[~done], low[~done], high[~done]
@@ -68,7 +74,7 @@ def ceiling(cells: Cells, mu: Array, theta: Array, tolerance: Array) -> Response
             break
         share = np.where(low == price[index], 0.15, np.where(high == price[index], 0.85, 0.5))
         middle = low + share * (high - low)
-        value = every.map(lambda array, at=index: array[at]).at_price(middle, mus[index], thetas[index]).value  # type: ignore[misc]
+        value = every.take(index).at_price(middle, mus[index], thetas[index]).value
         np.maximum.at(best, index, value)
         price[index[value == best[index]]] = middle[value == best[index]]
         index, low, high = np.tile(index, 2), np.concatenate([low, middle]), np.concatenate([middle, high])

@@ -85,6 +85,11 @@ class Domain:
             groups.append((rows, Cells(curve, data.allow_lost_sales, bool(kind % 2), *market, *effect)))
         return groups
 
+    def cell(self, j: int, t: int) -> Cells:
+        """One cell, with single numbers for its arrays."""
+        rows, cells = next(group for group in self.groups if j in group[0])
+        return cells.map(lambda array: np.asarray(array[np.searchsorted(rows, j), min(t, array.shape[1] - 1)]))
+
     def each(self, answer: Callable[[Cells, Array], Response]) -> Response:
         """Gather the responses of all the groups."""
         whole = np.zeros((len(Response._fields), *self.shape))

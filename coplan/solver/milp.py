@@ -20,6 +20,22 @@ from coplan.solver.record import Record
 
 Expression = Any  # a pulp.LpAffineExpression, or a number
 DEFAULT_SOLVER = "HiGHS"
+_HIGHS_OPTIONS = {"threads": 1, "mip_feasibility_tolerance": 1e-7, "small_matrix_value": 1e-12}
+# A small program is solved several times faster by plain branching than with the aids meant for hard ones.
+_FEW_SWITCHES = 150
+_PLAIN_BRANCHING = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 1,
+    "mip_pscost_minreliable": 0,
+}
 total: Callable[[Iterable[Expression]], Expression] = pulp.lpSum
 
 
@@ -128,7 +144,9 @@ class Program:
         """HiGHS runs on a thread of its own, so that this one can report progress and take a Ctrl-C."""
         highs, integers = self._load()
         limits = {"mip_abs_gap": float(tolerance), "mip_rel_gap": share, "time_limit": max(record.remaining, 0.01)}
-        for name, setting in (_HIGHS_OPTIONS | limits).items():
+        for name, setting in (
+            _HIGHS_OPTIONS | limits | (_PLAIN_BRANCHING if integers <= _FEW_SWITCHES else {})
+        ).items():
             highs.setOptionValue(name, setting)
         stop, done, bounds = threading.Event(), threading.Event(), [-math.inf]
 
@@ -170,7 +188,7 @@ class Program:
         searched = integers and status in stopped and info.mip_node_count >= 0 and math.isfinite(info.mip_dual_bound)
         return Outcome(info.mip_dual_bound if searched else -math.inf, found, interrupted)
 
-    def _load(self) -> tuple[Any, bool]:
+    def _load(self) -> tuple[Any, int]:
         """Hand the program to HiGHS in one piece, which PuLP would do row by row."""
         variables, rows, lp = self._variables, self._rows, highspy.HighsLp()
         column = {id(variable): index for index, variable in enumerate(variables)}
@@ -190,7 +208,4 @@ class Program:
         highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         highs.passModel(lp)
-        return highs, any(whole)
-
-
-_HIGHS_OPTIONS = {"threads": 1, "mip_feasibility_tolerance": 1e-7, "small_matrix_value": 1e-12}
+        return highs, sum(whole)

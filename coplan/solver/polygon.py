@@ -5,8 +5,10 @@ let only two neighbours mix. Every true plan is matched or beaten by such a mix 
 vanishes as knots are added. A constant price is one polygon that all the product's periods share.
 """
 
+import bisect
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +16,15 @@ from coplan.demand import Array
 from coplan.solver.ceiling import Corner, apex, on_curve
 from coplan.solver.milp import Expression, Program, total, value
 from coplan.solver.response import Cells
+
+
+class Market(NamedTuple):
+    """A cell's variables. `advertised` is a switch where a spend is all or nothing, and otherwise 1."""
+
+    sales: Expression
+    spend: Expression
+    revenue: Expression
+    advertised: Expression
 
 
 def add_spend(program: Program, cell: Cells, on: Expression, lifts: list[float]) -> tuple[Expression, Expression]:
@@ -42,18 +53,35 @@ class Polygon:
     def _cell(self) -> Cells:
         return next(iter(self.cells.values()))
 
-    def add_knots(self, prices: Array) -> bool:
-        known, count = self.knots, len(self.knots)
-        for price in map(float, prices):
-            if known[0] < price < known[-1] and min(abs(price - knot) for knot in known) > 1e-7 * price:
-                known.insert(int(np.searchsorted(known, price)), price)
-        return len(known) > count
+    @property
+    def size(self) -> int:
+        return len(self.knots) + sum(map(len, self.lifts.values()))
 
-    def add_lift(self, period: int, lift: float) -> bool:
+    @property
+    def passes_choke(self) -> bool:
+        """Whether the prices reach beyond the one that ends demand without advertising."""
+        return bool(self._cell.curve.volume(self.knots[-1]) < 0)
+
+    def add_knots(self, prices: Array, apart: float = 0.0) -> None:
+        for price in map(float, prices):
+            if (
+                self.knots[0] < price < self.knots[-1]
+                and min(abs(price - k) for k in self.knots) > apart + 1e-8 * price
+            ):
+                bisect.insort(self.knots, price)
+
+    def add_knots_about(self, price: float, steps: Array) -> None:
+        self.add_knots([price])
+        for step in steps:
+            self.add_knots([price - step, price + step], step / 4)
+
+    def add_lift(self, period: int, lift: float) -> None:
         known = self.lifts.setdefault(period, [])
-        new = lift > 0 and all(abs(lift - point) > 1e-4 * lift for point in known)
-        known += [lift] * new
-        return new
+        if (
+            lift > 1e-6 * self.cells[period].lift(self.cells[period].most_spend)
+            and not np.isclose(lift, known, 1e-4, 0).any()
+        ):
+            known.append(lift)
 
     def _corners(self) -> Corner:
         curve, knots = self._cell.curve, self.knots
@@ -66,8 +94,8 @@ class Polygon:
         volume, revenue, price = (np.concatenate([p[:1], top, p[-1:]]) for p, top in zip(points, tops, strict=True))
         return Corner(volume, revenue, np.where(np.isinf(price), tops.price[-1], price))
 
-    def add_to(self, program: Program, unit: float, cells: dict[int, tuple[Expression, ...]]) -> None:
-        """Tie each period's (sales, spend, revenue, whether advertised) to a mix of the corners."""
+    def add_to(self, program: Program, unit: float, markets: list[Market]) -> None:
+        """Tie the product's market in each period to a mix of the corners."""
         self.corners = corners = self._corners()
         passed = [1.0, *(program.number(1.0, 0.0, 1.0) for _ in corners.price[1:]), 0.0]
         concave = not (self._cell.advertised or self._cell.lost_sales or self._cell.curve.inelastic)
@@ -78,15 +106,12 @@ class Polygon:
         self.weights = [before - after for before, after in zip(passed, passed[1:], strict=False)]
         self.lifted: dict[int, list[Expression]] = {}
         for period, cell in self.cells.items():
-            self._add_period(program, unit, period, cell, *cells[period])
+            self._add_period(program, unit, period, cell, markets[period])
 
-    def _add_period(
-        self, program: Program, unit: float, period: int, cell: Cells, sales: Expression, spend: Expression,
-        revenue: Expression, advertised: Expression,
-    ) -> None:  # fmt: skip
+    def _add_period(self, program: Program, unit: float, period: int, cell: Cells, market: Market) -> None:
         gamma, volumes = float(cell.seasonality), self.corners.volume.tolist()
         bonuses = (self.corners.revenue - self.corners.price * self.corners.volume).tolist()
-        either_or = cell.most_spend > 0 and (cell.least_spend > 0 or volumes[-1] < 0)
+        either_or = cell.most_spend > 0 and (cell.least_spend > 0 or self.passes_choke)
         sold, spent, earned, ons, self.lifted[period] = [], [], [], [], []
         for k, (weight, volume) in enumerate(zip(self.weights, volumes, strict=True)):
             demand = gamma * max(volume, 0.0) * weight
@@ -107,11 +132,11 @@ class Polygon:
                 program.at_most(gamma * (volume - volumes[max(k - 1, 0)]) * ons[-1], share)
             sold.append(share)
             earned.append(float(self.corners.price[k]) * share + gamma * max(bonuses[k], 0.0) * weight)
-        program.equal(sales, total(sold))
-        program.at_most(revenue, total(earned))
-        program.at_most(total(spent), spend)
+        program.equal(market.sales, total(sold))
+        program.at_most(market.revenue, total(earned))
+        program.at_most(total(spent), market.spend)
         if either_or:
-            program.equal(total(ons), advertised)
+            program.equal(total(ons), market.advertised)
 
     def chosen(self) -> tuple[float, dict[int, float]]:
         """The price and each period's lift in the program's solution."""
@@ -119,16 +144,15 @@ class Polygon:
         price = float(np.clip(cell.curve.price(weights @ self.corners.volume), self.knots[0], self.knots[-1]))
         return price, {period: max(sum(map(value, lifts)), 0.0) for period, lifts in self.lifted.items()}
 
-    def refine(self) -> bool:
-        """Add knots and tangents about the program's solution. False if there were none to add."""
+    def refine(self) -> None:
+        """Add knots and tangents about the program's solution."""
         price, lifts = self.chosen()
-        used = np.array([value(weight) > 1e-7 for weight in self.weights])
+        used = np.flatnonzero([value(weight) > 1e-7 for weight in self.weights])
         mixed = self.corners.price[used]
-        beyond = [2 * self.knots[-2], 10 * self.knots[-2]] if math.isinf(self.knots[-1]) and used[-2:].any() else []
-        added = [self.add_knots(np.array([price, *mixed, *(mixed + price) / 2, *beyond]))]
+        endless = math.isinf(self.knots[-1]) and used[-1] >= len(self.weights) - 2
+        self.add_knots([price, *mixed, *(mixed + price) / 2, *(self.knots[-2] * np.array([2, 10]) if endless else ())])
         for period, lift in lifts.items():
-            parts = zip(self.lifted[period], self.weights, used, strict=False)
-            added += [
-                self.add_lift(period, point) for point in (lift, *(value(u) / value(w) for u, w, on in parts if on))
-            ]
-        return any(added)
+            for point in (
+                (lift, *(value(self.lifted[period][k]) / value(self.weights[k]) for k in used)) if lift else ()
+            ):
+                self.add_lift(period, point)

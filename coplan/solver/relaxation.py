@@ -61,7 +61,7 @@ class Relaxation:
             for part in np.split(members, 1 + np.flatnonzero(np.diff(firsts // size))) if members.size else ():
                 tick()
                 owner = rows.owner[part]
-                own = cells.map(lambda array, at=np.searchsorted(products, owner): array[at])  # type: ignore[misc]
+                own = cells.take(np.searchsorted(products, owner))
                 held = data.constant[owner, None]
                 low, high = (
                     np.where(held, rows.low[part, None], own.low),

@@ -52,6 +52,9 @@ class Cells:
         arrays = (change(getattr(self, f.name)) for f in fields(self)[3:])
         return Cells(curve, self.lost_sales, self.advertised, *arrays)
 
+    def take(self, index: Array) -> Cells:
+        return self.map(lambda array: array[index])
+
     @cached_property
     def needed_volume(self) -> Array:
         """The f(P) + δW^r that the orders need."""
@@ -109,8 +112,12 @@ class Cells:
         plain = self.without_advertising(mu, softness)
         if not self.advertised:
             return plain
-        local = self.at_price(self._settled_price(plain.price, mu, theta), mu, theta)
-        return better(plain, better(local, self.at_price(self.high, mu, theta)), softness)
+        return better(plain, self.with_advertising(plain.price, mu, theta), softness)
+
+    def with_advertising(self, start: Array, mu: Array, theta: Array) -> Response:
+        """The better of the highest price and the local optimum that the price `start` leads to."""
+        local = self.at_price(self._settled_price(start, mu, theta), mu, theta)
+        return better(local, self.at_price(self.high, mu, theta))
 
     def without_advertising(self, mu: Array, softness: Array | None = None) -> Response:
         curve, high = self.curve, self._plain_high

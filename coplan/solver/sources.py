@@ -6,65 +6,60 @@ one for all that is older. A share needs a setup, and earns at most its part of 
 
 import numpy as np
 
+from coplan.solver.cuts import Cut
 from coplan.solver.domain import Domain
 from coplan.solver.factory import Factory
-from coplan.solver.milp import Expression, total
+from coplan.solver.milp import Expression, Program, total
+from coplan.solver.polygon import Market
 
 import os
 
 P = lambda k, v: float(os.environ.get(k, v))
 REACH = int(P("REACH", 6))
 FEWEST_CELLS = int(P("FEWEST", 25))  # a smaller master is faster without these rows
+CUTS_PER_SHARE = int(P("CPS", 6))
 
 
-def add_sources(
-    factory: Factory, domain: Domain, j: int, cells: list[tuple[Expression, ...]], cuts: list[list[tuple[float, ...]]]
-) -> None:
-    program, data, periods = factory.program, domain.data, len(cells)
-    floor = np.minimum.accumulate(data.min_stock[j, ::-1])[::-1].tolist()  # the stock that is never sold
-    setups, unit = factory.setup[j], domain.quantity[j]
-    if data.opening_stock[j] <= floor[0]:  # nothing is earned before the first setup, however steep the curve
-        for t in np.flatnonzero(np.isinf(domain.high[j]) & (domain.seasonality[j] > 0)):
-            most = min(max(mu, 0.0) * domain.most_sales[j, t] + phi for mu, _, phi, _ in cuts[t]) if cuts[t] else None
-            if most is not None:
-                program.at_most(cells[t][2], float(most) * total(setups[: t + 1]))
+def add_sources(factory: Factory, domain: Domain, j: int, markets: list[Market], cuts: list[list[Cut]]) -> None:
+    program, setups = factory.program, factory.setup[j]
+    floor = np.minimum.accumulate(domain.data.min_stock[j, ::-1])[::-1].tolist()  # the stock that is never sold
+    spare = max(float(domain.data.opening_stock[j]) - floor[0], 0.0)
+    for t, market in enumerate(markets):  # nothing is earned before the first setup, however steep the curve
+        if cuts[t] and not spare and np.isinf(domain.high[j, t]):
+            most = min(max(cut.mu, 0.0) * float(domain.most_sales[j, t]) + cut.phi for cut in cuts[t])
+            program.at_most(market.revenue, most * total(setups[: t + 1]))
     if domain.seasonality.size < FEWEST_CELLS:
         return
-    waiting: list[list[Expression]] = [[] for _ in cells]  # what is in stock at the end of each period
-    for t, (sales, spend, revenue, _) in enumerate(cells):
-        most, sources = float(domain.most_sales[j, t]), range(max(t - REACH + 1, 0), t + 1)
-        if not most:
-            continue
-        shares = [program.number(unit, 0.0, most) for _ in sources]
-        older = sales - total(shares)
+    waiting: list[list[Expression]] = [[] for _ in markets]  # what is in stock at the end of each period
+    for t in np.flatnonzero(domain.most_sales[j]).tolist():
+        most, first = float(domain.most_sales[j, t]), max(t - (REACH // 2 if cuts[t] else REACH) + 1, 0)
+        shares = [program.number(domain.quantity[j], 0.0, most) for _ in range(first, t + 1)]
+        older = markets[t].sales - total(shares)
         program.at_most(0.0, older)
-        if sources[0] == 0:
-            program.at_most(older, max(data.opening_stock[j] - floor[0], 0.0))
-        for m, share in zip(sources, shares, strict=True):
-            program.at_most(share, most * setups[m])
-        for k in range(max(sources[0] - 1, 0), t):
-            waiting[k] += [older, *shares[: k + 1 - sources[0]]]
-        if cuts[t] and not domain.least_sales[j, t] < 0:
-            _add_revenue(
-                factory, domain, j, revenue, spend, [older, *shares], [1.0, *(setups[m] for m in sources)], cuts[t]
-            )
-    for k in range(periods):
-        program.at_most(total(waiting[k]), factory.stock[j][k] - floor[k])
+        if first == 0:
+            program.at_most(older, spare)
+        for share, setup in zip(shares, setups[first:], strict=False):
+            program.at_most(share, most * setup)
+        for k in range(max(first - 1, 0), t):
+            waiting[k] += [older, *shares[: k + 1 - first]]
+        if cuts[t]:
+            sources = list(zip([older, *shares], [1.0, *setups[first:]], strict=False))
+            _add_revenue(program, domain.money[j], markets[t], sources, cuts[t][:CUTS_PER_SHARE])
+    for units, stock, unsold in zip(waiting, factory.stock[j], floor, strict=True):
+        program.at_most(total(units), stock - unsold)
 
 
 def _add_revenue(
-    factory: Factory, domain: Domain, j: int, revenue: Expression, spend: Expression, shares: list[Expression],
-    setups: list[Expression], cuts: list[tuple[float, ...]],
-) -> None:  # fmt: skip
-    program = factory.program
+    program: Program, money: float, market: Market, sources: list[tuple[Expression, Expression]], cuts: list[Cut]
+) -> None:
     parts, earned, spent = [], [], []
-    for share, setup in zip(shares, setups, strict=True):
+    for share, setup in sources:
         parts.append(program.number(1.0, 0.0, 1.0))
-        earned.append(program.number(domain.money[j]))
-        spent.append(0.0 if isinstance(spend, float) else program.number(domain.money[j]))
+        earned.append(program.number(money))
+        spent.append(0.0 if isinstance(market.spend, float) else program.number(money))
         program.at_most(parts[-1], setup)
-        for mu, theta, phi, _ in sorted(cuts[:13])[::2] + cuts[:1]:
-            program.at_most(earned[-1], mu * share + theta * spent[-1] + phi * parts[-1])
+        for cut in cuts:
+            program.at_most(earned[-1], cut.mu * share + cut.theta * spent[-1] + cut.phi * parts[-1])
     program.equal(total(parts), 1.0)
-    program.at_most(total(spent), spend)
-    program.at_most(revenue, total(earned))
+    program.at_most(total(spent), market.spend)
+    program.at_most(market.revenue, total(earned))
