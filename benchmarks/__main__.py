@@ -38,7 +38,11 @@ CONDITIONS = tuple(
     for cost, setups in (("cheap", 0.25), ("dear", 4.0))
 )
 GROWTH = tuple(Case(f"{products:,} × 52", 0.0005, 300, products, 52) for products in (100, 1000, 10_000))
-GLOVES = {"dynamic prices": {}, "advertising": {"ad_budget": 2}, "constant prices": {"pricing": "constant"}}
+GLOVES: dict[str, dict[str, object]] = {
+    "dynamic prices": {},
+    "advertising": {"ad_budget": 2},
+    "constant prices": {"pricing": "constant"},
+}
 
 
 def gap_of(run: Measured) -> float:

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -74,11 +74,10 @@ def _scip(case: Case) -> Measured:
 
 def _files(case: Case) -> Measured:
     """Seconds to read a workbook, and to lay out and write its results with the inputs."""
-    from coplan import solve, write
+    from coplan import write
     from coplan.schema import model_from_dict
     from coplan.workbook.files import load
-    from coplan.workbook.results_file import save_results
-    from coplan.workbook.run import report
+    from coplan.workbook.results_file import solve_to_file
 
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder, "plan.xlsx")
@@ -86,10 +85,10 @@ def _files(case: Case) -> Measured:
         start = time.perf_counter()
         document = load(source)
         read = time.perf_counter() - start
-        result = solve(document.model, case.gap, case.seconds)
+        document = replace(document, settings=replace(document.settings, gap=case.gap, time_limit=case.seconds))
         start = time.perf_counter()
-        save_results(document, report(document, result, source.name), Path(folder, "results.xlsx"))
-        return {"read": read, "write": time.perf_counter() - start}
+        outcome = solve_to_file(document, source.name, Path(folder, "results.xlsx"))
+        return {"read": read, "write": time.perf_counter() - start - outcome.result.seconds}
 
 
 def _peak_megabytes() -> float:

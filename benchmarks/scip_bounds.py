@@ -150,8 +150,6 @@ class Item:
 
 def resource_in(resource: Mapping[str, Any], t: int) -> tuple[float, float, float]:
     """A period's capacity, overtime limit and overtime cost."""
-    capacity, limit, cost = (
-        value[t] if isinstance(value, list) else value
-        for value in map(resource.get, ("capacity", "overtime_limit", "overtime_cost"))
-    )
+    given: list[Any] = [resource.get(name) for name in ("capacity", "overtime_limit", "overtime_cost")]
+    capacity, limit, cost = (value[t] if isinstance(value, list) else value for value in given)
     return (capacity, 0.0, 0.0) if cost is None else (capacity, INF if limit is None else limit, cost)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from coplan.analysis.baselines import at_todays_prices, has_todays_price, marketing_prices, uncoordinated
-from coplan.analysis.figure import Figure, Say, solve_finely
+from coplan.analysis.figure import Figure, Say, settings_for, solve_finely
 from coplan.arrays import Arrays
 from coplan.errors import CoplanError, InfeasibleError
 from coplan.model import Model
@@ -59,6 +59,10 @@ class Comparison(Mapping[str, Figure]):
     def label(self, strategy: str) -> str:
         return LABELS[strategy] + " (your plan)" * (strategy == self.pricing)
 
+    @property
+    def notes(self) -> list[str]:
+        return [f"{LABELS[name]}: {figure.note}" for name, figure in self.items() if figure.note]
+
     def rival_of(self, strategy: str) -> Figure:
         """What a strategy is measured against: the model's own plan, or dynamic prices for constant ones."""
         return self["dynamic" if strategy == "constant" else self.pricing]
@@ -87,7 +91,7 @@ def compare(
     `time_limit` is for all of them together, and `progress` is called with a line of text. A strategy without a plan
     says why in its note. Only if the model itself has none is that an error.
     """
-    return compare_with(model, Settings(gap=gap, time_limit=time_limit, solver=solver), progress)
+    return compare_with(model, settings_for(model, gap, time_limit, solver), progress)
 
 
 def compare_with(model: Model, settings: Settings, progress: Say | None, solved: Result | None = None) -> Comparison:
@@ -100,7 +104,7 @@ def compare_with(model: Model, settings: Settings, progress: Say | None, solved:
     figures: dict[str, Figure] = {model.pricing: Figure.of(own, settings.gap)}
     for name in sorted(others, key=lambda name: name != "uncoordinated"):  # the quickest first: the rest get its time
         figures[name] = study.figure(name, own, stopped=any(f.status == "interrupted" for f in figures.values()))
-    _share_plans(model, figures)
+    _share_plans(model, figures, settings.gap)
     found = Comparison({name: figures.get(name, figures[model.pricing]) for name in strategies}, {}, model.pricing)
     findings = {name: _finding(name, found.rival_of(name), found[name]) for name in strategies if name in _WORTH}
     if not advertised:
@@ -157,16 +161,20 @@ class _Study:
         return Figure.of(result, self.settings.gap, paid, note.strip() or None)
 
 
-def _share_plans(model: Model, figures: dict[str, Figure]) -> None:
-    """A plan found under tighter rules is a plan under looser ones too, and may be the better of the two."""
+def _share_plans(model: Model, figures: dict[str, Figure], gap: float) -> None:
+    """A plan under tighter rules is one under looser rules too, and a bound under the looser holds for the tighter."""
     pairs = [("no_advertising", model.pricing)]
     if not figures["uncoordinated"].note:
         flat = not np.ptp(marketing_prices(Arrays.of(model)), axis=1).any()
         pairs.append(("uncoordinated", "constant" if flat else model.pricing))
     for tighter, looser in [*pairs, ("constant", "dynamic")]:
-        found, known = figures[tighter].profit if tighter in figures else None, figures[looser]
-        if found is not None and known.profit is not None and found > known.profit:
-            figures[looser] = replace(known, profit=found, bound=known.bound and max(known.bound, found))
+        inner, outer = figures.get(tighter), figures[looser]
+        if inner is None or inner.profit is None or outer.profit is None:
+            continue
+        bound = None if outer.bound is None else max(outer.bound, inner.profit)
+        bounds = [known for known in (inner.bound, bound) if known is not None]
+        figures[tighter] = inner.improved(inner.profit, min(bounds, default=None), gap)
+        figures[looser] = outer.improved(max(outer.profit, inner.profit), bound, gap)
 
 
 def _finding(strategy: str, plan: Figure, other: Figure) -> str:
@@ -186,8 +194,10 @@ def _finding(strategy: str, plan: Figure, other: Figure) -> str:
         return f"{what.capitalize()} is worth {size}."
     if other.beats(plan):
         return f"{LABELS[strategy]} earns more, by {size}, but only by breaking a limit that your plan keeps to."
-    most = max(abs(change) + doubt, 10.0 ** -decimals(plan.profit))
-    return f"No gain from {what} shows beyond the gaps. Any gain is below {round_up(most):,f}."
+    most = f"{round_up(max(change + plan.room, 10.0 ** -decimals(plan.profit))):,f}"
+    if plan.status == other.status == "optimal":
+        return f"No gain shows from {what}. Within the gaps, any gain is below {most}."
+    return f"The worth of {what} is hidden by the gaps. It is below {most}; more time may settle it."
 
 
 def _places(first: float, second: float) -> int:

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from coplan.errors import CoplanError, InfeasibleError, InputError, NoPlanError
@@ -15,7 +15,7 @@ Say = Callable[[str], None]
 
 _FINE_GAP = 1e-6  # plans are checked no more finely than this
 _FINE_CELLS = 40  # products × periods up to which that gap usually takes a fraction of a second
-_FINE_SECONDS = 2.0
+_FINE_SECONDS = 4.0
 _NOT_REACHED = {
     "time_limit": "The time limit came before a plan was found. Allow more time.",
     "interrupted": "The run was interrupted before a plan was found.",
@@ -42,10 +42,8 @@ class Figure:
     @classmethod
     def of(cls, result: Result, asked: float, paid: float = 0.0, note: str | None = None) -> "Figure":
         """`paid` is a cost that the model solved did not hold. The status answers to the gap that was `asked` for."""
-        profit, bound = result.profit - paid, result.bound - paid
-        short = "stalled" if result.status == "optimal" else result.status
-        status = "optimal" if relative_gap(profit, bound) <= asked and short != "interrupted" else short
-        return Figure(status, profit, bound if math.isfinite(bound) else None, note)
+        bound = result.bound - paid if math.isfinite(result.bound) else None
+        return Figure(result.status, note=note).improved(result.profit - paid, bound, asked)
 
     @classmethod
     def failure(cls, error: CoplanError) -> "Figure":
@@ -56,6 +54,12 @@ class Figure:
     @classmethod
     def not_reached(cls, status: str) -> "Figure":
         return Figure(status, note=_NOT_REACHED[status])
+
+    def improved(self, profit: float, bound: float | None, asked: float) -> "Figure":
+        """With other figures, and the status that they earn. An interruption stays on record."""
+        closed = bound is not None and relative_gap(profit, bound) <= asked and self.status != "interrupted"
+        short = "stalled" if self.status == "optimal" else self.status
+        return Figure("optimal" if closed else short, profit, bound, self.note)
 
     @property
     def state(self) -> str:
@@ -79,21 +83,30 @@ class Figure:
         return {name: getattr(self, name) for name in ("profit", "gap", "status", "bound", "note")}
 
 
+def settings_for(model: Model, gap: float, time_limit: float, solver: str) -> Settings:
+    """The arguments of a public analysis, checked as `solve` checks them."""
+    if not isinstance(model, Model):
+        raise InputError("An analysis takes a Model. Use coplan.read() to get one from a file.")
+    return Settings(gap=gap, time_limit=1e9 if time_limit == math.inf else time_limit, solver=solver)
+
+
 def solve_finely(
     model: Model, settings: Settings, seconds: float, progress: Callable[[Progress], None] | None = None
 ) -> Result:
     """A small model is first tried at a far smaller gap than was asked for, so that small differences show."""
     from coplan.solver.search import solve
 
-    start = time.monotonic()
-    if len(model.products) * len(model.periods) <= _FINE_CELLS and settings.gap > _FINE_GAP:
-        brief = min(seconds / 2, _FINE_SECONDS)
+    start, found = time.monotonic(), list[Result]()
+    small = len(model.products) * len(model.periods) <= _FINE_CELLS and settings.gap > _FINE_GAP
+    for gap in (_FINE_GAP, settings.gap) if small else (settings.gap,):
+        left = max(seconds - (time.monotonic() - start), seconds / 2)
+        allowed = left if gap == settings.gap else min(seconds / 2, _FINE_SECONDS)
         try:
-            fine = solve(model, _FINE_GAP, brief, solver=settings.solver, progress=progress)
-            if fine.gap <= settings.gap or fine.status == "interrupted":
-                return fine
+            found.append(solve(model, gap, allowed, solver=settings.solver, progress=progress))
         except NoPlanError:
-            if time.monotonic() - start < brief / 2:  # it was not for want of time
+            if gap == settings.gap and not found:
                 raise
-    left = max(seconds - (time.monotonic() - start), seconds / 2)
-    return solve(model, settings.gap, left, solver=settings.solver, progress=progress)
+            continue
+        if found[-1].gap <= settings.gap or found[-1].status == "interrupted":
+            break
+    return replace(min(found, key=lambda result: (result.gap, -result.profit)), status=found[-1].status)

@@ -12,7 +12,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from coplan.analysis.figure import Figure, Say, solve_finely
+from coplan.analysis.figure import Figure, Say, settings_for, solve_finely
 from coplan.analysis.inputs import Variation
 from coplan.analysis.processes import Processes, cores
 from coplan.analysis.variants import checked, key_of, label_of, variant, variations_of
@@ -44,6 +44,10 @@ class Run(Figure):
     average_price: dict[str, float | None] = field(default_factory=dict, repr=False)
     advertising: dict[str, float] = field(default_factory=dict, repr=False)
 
+    @property
+    def label(self) -> str:
+        return "; ".join(map(shown, self.values.values()))
+
     def to_dict(self) -> dict[str, Any]:
         by_product = {"average_price": self.average_price, "advertising": self.advertising}
         return {"values": self.values} | super().to_dict() | by_product
@@ -74,7 +78,7 @@ class Sweep:
         best = max(solved, key=lambda run: run.profit or 0.0)
         level, profit = [run for run in solved if not best.beats(run)], amount(best.profit or 0.0)
         if len(level) == len(solved):
-            return "No run earns more than another by more than their gaps."
+            return "No run stands out from the rest by more than the gaps."
         first = next(run for run in level if amount(run.profit or 0.0) == profit)
         pairs = zip(self.variations, first.values.values(), strict=True)
         where = " and ".join(f"{label_of(variation)} = {shown(value)}" for variation, value in pairs)
@@ -86,6 +90,12 @@ class Sweep:
         """How many runs fell short, for each reason."""
         statuses = Counter(run.status for run in self.runs if run.status != "optimal")
         return [f"{n:,} of {count(len(self), 'what-if run')} {_SHORTFALLS[status]}" for status, n in statuses.items()]
+
+    @property
+    def notes(self) -> list[str]:
+        """Why each run has no plan, leaving out those that only lacked time."""
+        faulty = (run for run in self.runs if run.note and run.status not in ("time_limit", "interrupted"))
+        return [f"{run.label}: {run.note}" for run in faulty]
 
     def to_list(self) -> list[dict[str, Any]]:
         """As `coplan sweep --json` prints it."""
@@ -131,7 +141,7 @@ def sweep(
         raise InputError('Give the inputs to vary as a dictionary, such as {"capacity": [30, 40]}.')
     if workers is not None and (not isinstance(workers, int) or workers < 1):
         raise InputError(f"workers is {workers!r}. Give a whole number of 1 or more.")
-    settings = Settings(gap=gap, time_limit=time_limit, solver=solver)
+    settings = settings_for(model, gap, time_limit, solver)
     return sweep_with(model, variations_of(vary.items()), settings, progress, executor, workers)
 
 

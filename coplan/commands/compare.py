@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from coplan.analysis.comparison import LABELS, compare_with
+    from coplan.analysis.comparison import compare_with
     from coplan.workbook.comparison_sheet import comparison_sheet
     from coplan.workbook.solving import located, warnings_for
 
@@ -34,7 +34,6 @@ def run(args: argparse.Namespace) -> int:
         common.print_json(comparison.to_dict())
     else:
         studies.print_figures(["Strategy"], [([comparison.label(name)], f) for name, f in comparison.items()])
-        notes = [f"{LABELS[name]}: {figure.note}" for name, figure in comparison.items() if figure.note]
-        studies.print_lines([*comparison.findings.values(), *notes])
+        studies.print_lines([*comparison.findings.values(), *comparison.notes])
     studies.save(args, lambda: [comparison_sheet(comparison)])
     return 0

@@ -49,6 +49,6 @@ def run(args: argparse.Namespace) -> int:
     else:
         rows = [(list(map(shown, run.values.values())), run) for run in study]
         studies.print_figures(list(map(label_of, study.variations)), rows)
-        studies.print_lines([study.finding, *(f"{'; '.join(values)}: {run.note}" for values, run in rows if run.note)])
+        studies.print_lines([study.finding, *study.notes])
     studies.save(args, lambda: [sweep_sheet(study)])
     return 0

@@ -24,12 +24,8 @@ _MEANINGS = {
 def comparison_sheet(comparison: Comparison) -> Sheet:
     page = Page(NAME, "What each way of planning earns")
     page.say(comparison.findings.values(), None)
-    page.say(f"{LABELS[name]}: {figure.note}" for name, figure in comparison.items() if figure.note)
-    page.keep_room(2)
-    rows = [
-        [comparison.label(name), f.profit, f.bound, gap_cell(f), f.state, None, _MEANINGS[name]]
-        for name, f in comparison.items()
-    ]
+    page.say(comparison.notes)
+    rows = [[comparison.label(name), f.profit, f.bound, gap_cell(f), f.state] for name, f in comparison.items()]
     shape = page.shape_for(figure.profit for figure in comparison.values())
     table = page.table("Profit", ["Strategy", "Profit", "Upper bound", "Gap", "Status"], rows, shape)
     page.column(table, 3, Style(number_format=GAP_FORMAT))
@@ -38,6 +34,8 @@ def comparison_sheet(comparison: Comparison) -> Sheet:
     table = page.table("What each is worth", ["Step", "Gain", "Share"], rows, shape)
     page.column(table, 2, Style(number_format="0.00%"))
     page.chart("column", "What each step is worth", ("Step", "Gain in profit"), Area(table.top, 0, table.height, 2))
+    page.keep_room(2)
+    page.say(f"{LABELS[name]}: {_MEANINGS[name]}" for name in comparison)
     return page.finished()
 
 

@@ -12,6 +12,7 @@ from coplan.workbook.sheet import WARNING, Area, Content, Sheet, Style
 
 NAME = "What if results"
 _MOST_CURVES, _MOST_SERIES, _MOST_PRODUCTS, _MOST_BARS = 8, 6, 50, 60
+_MOST_ROWS_ON_TOP = 12  # a longer profit table goes under the charts
 
 
 def sweep_sheet(study: Sweep) -> Sheet:
@@ -22,13 +23,14 @@ def sweep_sheet(study: Sweep) -> Sheet:
     runs = _in_order(study)
     solved = [run for run in runs if run.profit is not None]
     advertised = any(any(run.advertising.values()) for run in solved)
-    page.keep_room(bool(solved) * (2 + advertised))
-    _profits(page, study, runs, inputs)
+    parts = [lambda: _profits(page, study, runs, inputs), lambda: page.keep_room(bool(solved) * (2 + advertised))]
+    for part in parts if len(study.variations[0].values) <= _MOST_ROWS_ON_TOP else reversed(parts):
+        part()
     if solved:
         _prices(page, solved, inputs)
     if advertised:
         _advertising(page, solved, inputs)
-    if notes := [f"{_label(run)}: {run.note}" for run in runs if run.note]:
+    if notes := study.notes:
         page.heading("Runs without a plan")
         page.say(notes)
     return page.finished()
@@ -45,10 +47,6 @@ def _in_order(study: Sweep) -> list[Run]:
     return sorted(study, key=lambda run: next(iter(run.values.values())))
 
 
-def _label(run: Run) -> str:
-    return "; ".join(map(shown, run.values.values()))
-
-
 def _profits(page: Page, study: Sweep, runs: list[Run], inputs: list[str]) -> None:
     """The first input runs down the side, and every combination of the others across."""
     across = ["; ".join(map(shown, values)) for values in itertools.product(*(v.values for v in study.variations[1:]))]
@@ -57,13 +55,14 @@ def _profits(page: Page, study: Sweep, runs: list[Run], inputs: list[str]) -> No
     firsts = [next(iter(line[0].values.values())) for line in lines]
     labels: list[Content] = firsts if numeric else list(map(shown, firsts))
     shape = page.shape_for((run.profit for run in runs), extra=1)
-    title = f"Profit by {' and '.join(inputs)}"
+    title = f"Profit by {inputs[0]}"
     if inputs[1:]:
         header, others = [inputs[0], *across], f", with {'; '.join(inputs[1:])} across"
         rows = [[label, *(run.profit for run in line)] for label, line in zip(labels, lines, strict=True)]
         table = page.table(f"Profit{others}", header, rows, shape)
         rows = [[label, *map(gap_cell, line)] for label, line in zip(labels, lines, strict=True)]
         page.table(f"Gap{others}", header, rows, GAP_FORMAT)
+        title += f", for each {'; '.join(inputs[1:])}"
         title += f" (the first {_MOST_CURVES})" * (len(across) > _MOST_CURVES)
     else:
         rows = [[label, r.profit, r.bound, gap_cell(r), r.state] for label, r in zip(labels, runs, strict=True)]
@@ -80,28 +79,28 @@ def _prices(page: Page, runs: list[Run], inputs: list[str]) -> None:
         return max(prices) / min(prices) if prices else 0.0
 
     names = list(runs[0].average_price)
-    shown = sorted(names, key=movement, reverse=True)[:_MOST_PRODUCTS] if len(names) > _MOST_SERIES else names
-    rows = [[_label(run), *(run.average_price[name] for name in shown)] for run in runs]
-    shape = page.shape_for((run.average_price[name] for run in runs for name in shown), extra=1)
+    listed = sorted(names, key=movement, reverse=True)[:_MOST_PRODUCTS] if len(names) > _MOST_SERIES else names
+    rows = [[run.label, *(run.average_price[name] for name in listed)] for run in runs]
+    shape = page.shape_for((run.average_price[name] for run in runs for name in listed), extra=1)
     table = page.table(
-        _of_some("Average price", shown, names, "that move most"), ["; ".join(inputs), *shown], rows, shape
+        _of_some("Average price", listed, names, "that move most"), ["; ".join(inputs), *listed], rows, shape
     )
-    title = _of_some("Average prices", shown[:_MOST_SERIES], names, "that move most")
-    kind = "column" if inputs[1:] and len(runs) * len(shown[:_MOST_SERIES]) <= _MOST_BARS else "line"
-    data = replace(table, width=1 + len(shown[:_MOST_SERIES]))
+    title = _of_some("Average prices", listed[:_MOST_SERIES], names, "that move most")
+    kind = "column" if inputs[1:] and len(runs) * len(listed[:_MOST_SERIES]) <= _MOST_BARS else "line"
+    data = replace(table, width=1 + len(listed[:_MOST_SERIES]))
     page.chart(kind, title, ("; ".join(inputs), "Average price"), data)
 
 
 def _advertising(page: Page, runs: list[Run], inputs: list[str]) -> None:
     totals = {name: sum(run.advertising[name] for run in runs) for name in runs[0].advertising}
     names = [name for name, total in totals.items() if total]
-    shown = sorted(names, key=lambda name: -totals[name])[: _MOST_SERIES - 1] if len(names) > _MOST_SERIES else names
-    groups = {name: [name] for name in shown}
+    listed = sorted(names, key=lambda name: -totals[name])[: _MOST_SERIES - 1] if len(names) > _MOST_SERIES else names
+    groups = {name: [name] for name in listed}
     if rest := [name for name in names if name not in groups]:
         groups[f"{len(rest):,} other products"] = rest
     spends = [[sum(run.advertising[name] for name in group) for group in groups.values()] for run in runs]
     rows: list[list[Content]] = [
-        [_label(run), *spend, sum(spend), *(part / sum(spend) if any(spend) else None for part in spend)]
+        [run.label, *spend, sum(spend), *(part / sum(spend) if any(spend) else None for part in spend)]
         for run, spend in zip(runs, spends, strict=True)
     ]
     header = ["; ".join(inputs), *groups, "Total", *(f"Share: {name}" for name in groups)]
@@ -111,5 +110,5 @@ def _advertising(page: Page, runs: list[Run], inputs: list[str]) -> None:
     page.chart("stacked_column", "Advertising by product", ("; ".join(inputs), "Spend"), data)
 
 
-def _of_some(title: str, shown: Sequence[str], names: Sequence[str], which: str) -> str:
-    return title if len(shown) == len(names) else f"{title} of the {len(shown)} products {which}"
+def _of_some(title: str, listed: Sequence[str], names: Sequence[str], which: str) -> str:
+    return title if len(listed) == len(names) else f"{title} of the {len(listed)} products {which}"

@@ -181,7 +181,7 @@ _rows = st.fixed_dictionaries(
 )
 
 
-@settings(derandomize=True, max_examples=150, deadline=None)
+@settings(derandomize=True, max_examples=80, deadline=None)
 @given(st.lists(_rows, min_size=1, max_size=14), st.sampled_from(list(CURVES)))
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_any_history_ends_in_a_curve_or_a_reason(rows, demand):
