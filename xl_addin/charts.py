@@ -31,15 +31,17 @@ def draw_chart(page: xw.Sheet, chart: Chart, number: int, y_format: str | None) 
     drawn = page.charts.add(left, top, beyond.left - left, beyond.top - top, name=f"{_NAME} {number}", style=None)
     # The first column is given apart, or Excel would plot periods that are numbers as one more series.
     drawn.set_source_data(cells(page, replace(data, left=data.left + 1, width=data.width - 1)), plot_by="columns")
-    drawn.chart_type = _TYPES[chart.kind]
     drawn.set_x_axis_values(cells(page, Area(data.top + 1, data.left, data.height - 1)))
+    drawn.chart_type = _TYPES[chart.kind]  # last, or a scatter might take its first series for the x values
     drawn.title = _literal(chart.title)
     drawn.category_axis.title = _literal(chart.x_title)
     drawn.value_axis.title = _literal(chart.y_title)
     drawn.legend.position = "bottom"
     if y_format:
         drawn.value_axis.number_format = y_format
-    for index, color in zip(range(data.width - 1), cycle(PALETTE)):
+    if chart.y_least is not None:
+        drawn.value_axis.minimum_scale = chart.y_least
+    for index, color in zip(range(data.width - 1), cycle(chart.colors or PALETTE)):
         _dress(drawn.series[index], chart, chart.series_kinds.get(index, chart.kind), f"#{color}")
 
 

@@ -71,7 +71,7 @@ class OurSheets:
             self.claims[sheet.name] = claim
             self._save()
             delete_charts(page, claim.charts)
-            page.used_range.row_hidden = False  # Excel neither clears nor fills rows that a filter hides
+            page.used_range.rows.hidden = False  # Excel neither clears nor fills rows that a filter hides
             page.clear()
             if read_cell(page, _CORNER) is not None:  # Mac may ignore a command that it does not allow
                 raise CoplanError(_LOCKED.format(claim.name))
@@ -127,10 +127,9 @@ def add_sheet(book: xw.Book, name: str) -> xw.Sheet:
     for choice in islice((choice for choice in _choices(name) if choice.casefold() not in taken), 3):
         try:
             book.sheets[unnamed].name = choice
+            return book.sheets[book.sheets[choice].name]  # asked back, as Mac may refuse in silence
         except Exception:  # xlwings does not list chart sheets, and one of them may have the name
             log.info("Excel refused the sheet name %s", choice)
-        if choice in book.sheet_names:
-            return book.sheets[choice]
     book.sheets[unnamed].delete()
     raise CoplanError(f"No sheet can be named {name}. Rename your own sheets of that name, and click Optimize again.")
 
