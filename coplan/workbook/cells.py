@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from functools import lru_cache
 
 from coplan.workbook.grid import CellError, Uncalculated, Value
 
@@ -49,6 +50,8 @@ def is_blank(value: Value) -> bool:
 
 def as_text(value: Value) -> str:
     """A name or label. The code 1001 is "1001" whether it is stored as text, a whole number or a float."""
+    if isinstance(value, str):
+        return tidy(value)
     _check_calculated(value)
     if isinstance(value, bool):
         return str(value).upper()
@@ -57,7 +60,7 @@ def as_text(value: Value) -> str:
         return str(int(number)) if number.is_integer() else f"{number:.15g}"
     if isinstance(value, datetime):
         return value.date().isoformat() if value.time() == time() else value.isoformat(" ", "minutes")
-    return "" if value is None else tidy(str(value))
+    return "" if value is None else str(value)
 
 
 def as_flag(value: Value) -> bool:
@@ -127,6 +130,7 @@ def _finite(value: int | float | Decimal) -> float:
     return number
 
 
+@lru_cache(maxsize=65_536)  # a history repeats its prices and quantities
 def _readings(text: str) -> dict[str, float]:
     """The number that the text stands for under each decimal mark that can make sense of it."""
     if len(text) > _LONGEST_NUMBER:

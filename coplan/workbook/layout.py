@@ -62,6 +62,8 @@ class Headers:
             for spelling, rank in [(field.header, 0), (field.label, 0), (field.name, 1), *aliases]:
                 if spelling:
                     self.spellings.setdefault(letters(spelling), (field, rank))
+            if not field.label.endswith("s"):
+                self.spellings.setdefault(letters(field.label) + "s", (field, len(aliases) + 2))
 
     def find(self, text: str) -> Field | None:
         return self.match(text)[0]
@@ -95,6 +97,11 @@ class Headers:
         symbols = (self.find(symbol) for symbol in re.findall(r"\(([α-ωΩ])\)", text))
         return next(filter(None, symbols), None)
 
+    def completions(self, text: str) -> list[Field]:
+        """The everyday fields of whose label this is one word, as "Cost" is."""
+        fields = dict.fromkeys(field for field, _ in self.spellings.values() if not field.advanced)
+        return [field for field in fields if key(text) in key(field.label).split()]
+
 
 def closest(word: str, known: Iterable[str]) -> str | None:
     """The known word that this one misspells: nearly the same letters, or the same with two swapped."""
@@ -127,6 +134,8 @@ def misspelt_role(name: str) -> str | None:
     if sheet_role(name) or _RESULTS.fullmatch(key(name)):
         return None
     words = [word for word in _SHEETS if word != "price"]
+    if re.fullmatch(r"season(s|al|al(factor|index|indice)s?)?", letters(name)):
+        return SEASONALITY
     near = closest(letters(name), words) or closest(re.sub(r"\d+$", "", letters(_REMARK.sub("", name))), words)
     return _SHEETS[near] if near else None
 

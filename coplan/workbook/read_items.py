@@ -45,7 +45,7 @@ class Item:
 
 
 def read_products(table: Table, resources: Collection[str], listed: Collection[str]) -> dict[str, Item] | None:
-    """The products by key, or None without a header. `listed` holds the keys of the names on other sheets."""
+    """The products by key, or None without a header. `listed` holds the keys of names with numbers elsewhere."""
     headed = table.find_header(PRODUCT_HEADERS)
     split = _resource_columns(table, resources) if headed else {}
     found = table.field_columns(PRODUCT_HEADERS, split.values()) if headed else {}
@@ -86,10 +86,11 @@ def named_rows(
     texts = {row: table.text(row, column) for row in table.body}
     plain = [row for row, text in texts.items() if text and not mentions_total(text)]
     totals = Totals(table, plain, numeric)
+    unstarted = not any(map(table.has_figures, numeric))  # then its names are waiting for their numbers
     first: dict[str, int] = {}
     for row, name in texts.items():
         has_curve = "demand" in columns and table.at(row, columns["demand"]) is not None
-        bare = not has_curve and all(table.at(row, other) is None for other in numeric)
+        bare = not has_curve and not any(cells.is_figure(table.at(row, other)) for other in numeric)
         if not name:
             if table.at(row, column) is not None:
                 table.read(row, column, cells.as_text, f"The {owner}'s name")
@@ -105,7 +106,7 @@ def named_rows(
                 table.fault(row, column, message)
         elif mentions_total(name) and not has_curve and not bare and totals.adds_up(row):
             table.warn(row, column, f"{cells.quoted(name)} adds up other rows, so it is not read as a {owner}.")
-        elif bare and cells.key(name) not in listed:
+        elif bare and not unstarted and cells.key(name) not in listed:
             table.warn(row, column, f"{cells.quoted(name)} has no numbers, so it is taken as a note, not a {owner}.")
         elif (earlier := first.setdefault(cells.key(name), row)) != row:
             message = f"{cells.quoted(name)} is also in row {earlier + 1}. Give each {owner} one row and its own name."

@@ -42,8 +42,10 @@ class PeriodSheet:
         table.learn_decimal_mark([*self.columns.values(), *self.fields.values()])
 
     def names(self) -> set[str]:
-        """The keys of the names in its rows."""
-        return {cells.key(self.table.text(row, self.name_column)) for row in self.table.body} - {""}
+        """The keys of the names that have numbers here."""
+        table, columns = self.table, self.columns.values()
+        rows = (row for row in table.body if any(cells.is_figure(table.at(row, column)) for column in columns))
+        return {cells.key(table.text(row, self.name_column)) for row in rows}
 
     def _find_header(self) -> int:
         """Start at the row headed "Product" or "Resource", or else at the first that is about as full as any."""
@@ -71,6 +73,8 @@ class PeriodSheet:
         headed = [c for c in others if table.read(top, c, cells.as_text, "The period's label")]
         labels = dict(zip(headed, periods.labels_of([table.at(top, column) for column in headed]), strict=True))
         kept = [column for column in headed if not self._is_aside(column, labels)]
+        if kept and kept[-1] > self.name_column:  # beside periods on the right, a word on the left heads an index
+            kept = [column for column in kept if column > self.name_column or periods.pattern(labels[column])]
         if not kept and not self.fields:
             kept = headed
         check_limit(len(kept), MAX_PERIODS, "periods")
@@ -87,8 +91,9 @@ class PeriodSheet:
                 else:
                     table.warn(top, column, "This column has no header, so its numbers are not used.")
         shapes = Counter(periods.pattern(labels[column]) for column in kept)
-        for column in kept if len(shapes) > 1 else ():
-            if shapes[periods.pattern(labels[column])] * 3 <= len(kept):
+        foreign_months = shapes["*"] and shapes[None] > 1 and len(kept) <= len(periods.MONTHS)  # Sep, Okt, Nov, Dez
+        for column in () if foreign_months else kept:
+            if shapes[periods.pattern(labels[column])] * 3 <= len(kept) and max(shapes.values()) > 1:
                 self._doubt_period(column, labels[column], kept)
 
     def _is_aside(self, column: int, labels: Mapping[int, str]) -> bool:
@@ -128,12 +133,11 @@ class PeriodSheet:
         return False
 
     def resources(self, listed: Collection[str]) -> dict[str, Item]:
-        """The resources that Capacity lists, by key. `listed` holds the keys of the names on other sheets."""
+        """The resources that Capacity lists, by key. `listed` holds the keys of the names that have numbers elsewhere."""
         table, columns = self.table, {"name": self.name_column, **self.fields}
         numeric = [*self.columns.values(), *self.fields.values()]
-        first = {cells.key(table.text(row, self.name_column)) for row in table.body[:1]}  # never taken for a note
         items = {}
-        for row, name in named_rows(table, "resource", columns, numeric, {*listed, *first}).items():
+        for row, name in named_rows(table, "resource", columns, numeric, listed).items():
             entry = {n: table.value(row, c, RESOURCE_FIELDS[n], resource=name) for n, c in self.fields.items()}
             entry = {field: value for field, value in entry.items() if value is not None}
             items[cells.key(name)] = Item("resource", name, table.name, row, dict(columns), {"name": name} | entry)

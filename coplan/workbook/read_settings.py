@@ -40,9 +40,10 @@ def read_settings(table: Table) -> tuple[dict[str, Any], dict[str, tuple[str, st
         label = table.text(row, label_column)
         if (near := SETTING_HEADERS.nearest(label)) and near.name not in rows:
             table.fault(row, label_column, f'There is no setting {cells.quoted(label)}. Did you mean "{near.label}"?')
-        else:
-            what = f"{cells.quoted(label)} is not a setting" if label else "This row has no label"
-            table.warn(row, label_column, f"{what}, so its value is not used.")
+        elif label:
+            table.warn(row, label_column, f"{cells.quoted(label)} is not a setting, so its value is not used.")
+        elif cells.is_figure(table.at(row, value_column)) and row > min(rows.values(), default=row):
+            table.fault(row, label_column, "This row has a value but no label. Name the setting, or clear the value.")
     if _WIDE_GAP <= (gap := values.get("gap", 0)) < 1 and "%" not in table.text(rows["gap"], value_column):
         message = f"The gap is {gap * 100:g}%, so the plan may be that far from the best. Did you mean {gap:g}%?"
         table.warn(rows["gap"], value_column, message, field="gap")

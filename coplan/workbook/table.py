@@ -155,7 +155,8 @@ class Table:
         if not header and self.at(self.top, column) is not None:
             self.read(self.top, column, cells.as_text, "The header")
             return True
-        if (near := headers.nearest(header)) and near.name not in present:
+        options = [headers.nearest(header), *(headers.completions(header) if self.has_figures(column) else ())]
+        if near := next((option for option in options if option and option.name not in present), None):
             remedy = f'Did you mean "{near.header}"? Correct it or, if the column is your own, give it another name.'
             self.fault(self.top, column, f"{cells.quoted(header)} is not a header that coplan knows. {remedy}")
             return True

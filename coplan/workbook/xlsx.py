@@ -6,6 +6,7 @@ value from a blank, opens every sheet and chart sheet, and cannot be stopped at 
 
 import math
 import posixpath
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -29,6 +30,8 @@ from coplan.workbook.table import address
 DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ExpatError, LookupError, ValueError, TypeError)
 Attributes = dict[str, str]
 _CHUNK = 1 << 22
+# Formatting that runs to the end of a sheet makes a million of these. The next row states its number, so they can go.
+_EMPTY_ROW = re.compile(rb"<row [^<>]*+(?:(?<=/)>|>(?:<c [^<>]*+(?<=/)>)*+</row>)(?=<row r=)")
 _LOCAL_DATES = {*range(27, 37), *range(50, 59)}  # built-in formats of East Asian editions
 
 
@@ -74,7 +77,7 @@ class Package:
         parser.CommentHandler = parser.ProcessingInstructionHandler = None
         parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
         for chunk in self._chunks(part):
-            parser.Parse(chunk, False)
+            parser.Parse(_EMPTY_ROW.sub(b"", chunk), False)
         parser.Parse(b"", True)
 
     def _chunks(self, part: str) -> Iterator[bytes]:

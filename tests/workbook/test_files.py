@@ -60,6 +60,13 @@ def test_formatting_to_the_last_row_and_column(path):
     assert len(files.load_book(saved(book, path))["Products"].rows) == 3 and coplan.read(path) == model()
 
 
+def test_rows_with_only_formatting_do_not_move_the_rows_below(path):
+    book = workbook_of(bare(Products=[*bare()["Products"][:2], [], [], ["B", 686, "x"]]))
+    book["Products"]["B3"].fill, book["Products"].row_dimensions[4].height = PatternFill("solid", "FFFF00"), 30
+    with pytest.raises(InputError, match=r"^Products!C5[^\n]*$"):
+        coplan.read(saved(book, path))
+
+
 def test_a_number_merged_over_periods_is_not_taken_for_blanks(path):
     book = workbook_of(bare(Maximum_price=[["Product", 1, 2, 3], ["A", 5]]))
     book["Maximum price"].merge_cells("B2:D2")

@@ -1,7 +1,6 @@
 """Workbooks as planners keep them give the clean workbook's model, or a message that names the cell and the cause."""
 
 import math
-from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -9,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from coplan import InputError, Resource
+from coplan import InputError
 from coplan.errors import Problem
 from coplan.workbook.grid import CellError, Uncalculated
 from coplan.workbook.reader import is_input_sheet, is_plan, locate
@@ -64,6 +63,8 @@ SAME = {
     ),
     "names in another case": put(bare(), "Seasonality!A2", " a"),
     "symbols": headed("Product", "α", "β", "c", "a"),
+    "plurals": headed("Products", "α", "β", "Unit costs", "Setup costs"),
+    "numbered rows": bare(Capacity=[["No.", "Resource", 1, 2, 3], [1, "Line", 50, 40, 30]]),
     "field names": headed("name", "alpha", "beta", "unit_cost", "setup_cost"),
     "labels with units": headed(
         "Product name", "Market size", "Price sensitivity", "Unit cost ($)", "Set-up cost [USD]"
@@ -119,6 +120,9 @@ REFUSED = {
         "Products!G1",
         "Opening stock",
     ),
+    "half a header": (put(bare(), "Products!D1", "Cost"), "Products!D1", "Unit cost"),
+    "a value with no label": (put(bare(), "Settings!A2", None), "Settings!A2", "no label"),
+    "Seasons": (bare(Seasonality=None, Seasons=bare()["Seasonality"]), "Seasons", '"Seasonality"'),
     "misspelt setting": (put(bare(), "Settings!A2", "Advertizing budgt"), "Settings!A2", "Advertising budget"),
     "misspelt choice": (put(bare(), "Settings!B1", "constnat"), "Settings!B1", '"constant"'),
     "misspelt sheet": (bare(Seasonality=None, Seasonalty=bare()["Seasonality"]), "Seasonalty", '"Seasonality"'),
@@ -163,6 +167,7 @@ WARNED = {
     "extra numbers": (with_column(bare(), "Products", "Weight", 1, 2), "Products!F1", "not used"),
     "an old column": (with_column(bare(), "Products", "Unit cost 2024", 1, 2), "Products!F1", "not used"),
     "a note below": (with_rows("Products", [], ["Source: accounts"]), "Products!A5", "taken as a note"),
+    "a note in two cells": (with_rows("Capacity", ["Source", "the plant"]), "Capacity!A3", "taken as a note"),
     "a named total": (with_rows("Products", ["Total gloves", 1920.5, 465]), "Products!A4", "adds up"),
     "a scaled header": (put(bare(), "Products!E1", "Setup cost ($000)"), "Products!E1", "converts nothing"),
     "a gap of 0.1": (with_rows("Settings", ["Gap", 0.1]), "Settings!B4", "is 10%"),
@@ -214,63 +219,6 @@ def test_a_product_called_total_is_known_by_its_curve():
         put(put(bare(), "Products!A3", "Total"), "Seasonality!A3", "Total"), "Products", "Curve", "", "Linear"
     )
     assert read(sheets).model == model(names=("A", "Total"))
-
-
-@pytest.mark.parametrize(
-    ("capacity", "seasonality", "labels"),
-    [
-        (
-            [datetime(2027, n, 1) for n in (1, 2, 3)],
-            ["January 2027", "2027-02", date(2027, 3, 1)],
-            ["Jan 2027", "Feb 2027", "Mar 2027"],
-        ),
-        ([date(2027, 2, n) for n in (1, 8, 15)], None, ["2027-02-01", "2027-02-08", "2027-02-15"]),
-        (["Nov", "Dec", "Jan"], ["NOVEMBER", "dec.", "January"], ["Nov", "Dec", "Jan"]),
-        ([51.0, 52.0, 1.0], ["51", "52", "1"], ["51", "52", "1"]),
-        (["Win", "Spr", "Sum"], None, ["Win", "Spr", "Sum"]),
-    ],
-)
-def test_periods_as_dates_month_names_or_numbers(capacity, seasonality, labels):
-    document = read(with_periods(capacity, seasonality))
-    assert (document.model, document.warnings) == (model(labels), ())
-
-
-def test_a_period_overrides_the_single_value_and_a_blank_leaves_it():
-    document = read(bare(Unit_cost=[["Product", 1, 2, 3], ["A", None, 3, None]]))
-    assert (document.model, document.warnings) == (model(unit_cost=(2.85, 3, 2.85)), ())
-
-
-def test_a_single_value_that_no_period_uses_is_mentioned():
-    document = read(bare(unit_cost=[["Product", 1, 2, 3], ["A", 3, 3, 4]]))
-    assert document.model == model(unit_cost=(3, 3, 4)) and "not used" in by_place(document.warnings)["Products!D2"]
-
-
-@pytest.mark.parametrize(
-    ("place", "meant"), [("Seasonality!C2", {"seasonality": (0.1, None, 0.7)}), ("Products!D2", {"unit_cost": 0})]
-)
-def test_a_blank_that_may_be_forgotten_is_mentioned(place, meant):
-    document = read(put(bare(), place, None))
-    assert document.model == model(**meant) and list(by_place(document.warnings)) == [place]
-
-
-def test_a_missing_sheet_is_mentioned():
-    document = read(bare(Capacity=None))
-    assert document.model == replace(model(), resources=()) and "no limit" in str(*document.warnings)
-
-
-def test_resources_and_overtime():
-    capacity = [["Resource", 1, 2, 3, "Overtime cost"], ["Line", 50, 40, 30, 4], ["Oven (new)", 9, 9, 9]]
-    sheets = bare(Capacity=capacity, Overtime_limit=[["Resource", 1, 2, 3], ["line", 5, None, 0]])
-    with_column(sheets, "Products", "Capacity per unit (v)", 2, 3)
-    with_column(sheets, "Products", "Capacity per unit: oven (new)", 0.5, None)
-    with_column(sheets, "Products", "Setup time (Line)", 1, None)
-    found = read(sheets).model
-    line = Resource("Line", (50, 40, 30), overtime_cost=4, overtime_limit=(5, None, 0))
-    assert found.resources == (line, Resource("Oven (new)", 9))
-    assert [(p.capacity_use, p.setup_time) for p in found.products] == [
-        ({"Line": 2, "Oven (new)": 0.5}, {"Line": 1}),
-        (3, 0),
-    ]
 
 
 def test_todays_price_volume_and_elasticity_stand_in_for_the_curve():

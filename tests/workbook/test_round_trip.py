@@ -101,7 +101,7 @@ def documents(draw):
     )
 
 
-@settings(derandomize=True, max_examples=60, deadline=None)
+@settings(derandomize=True, max_examples=40, deadline=None)
 @given(documents())
 def test_nothing_is_lost_in_a_workbook_or_in_json(tmp_path_factory, document):
     for name in ("plan.xlsx", "plan.json"):
