@@ -212,7 +212,7 @@ _WHEN_UNLIMITED: _Idle = (lambda m, _: not m.resources, "there is no resource. E
 _IDLE_FIELDS: dict[str, _Idle] = {  # field: when it has no effect, then why and what to do
     "price": (
         lambda _, p: p.demand != "fixed",
-        "this product's price is optimized. To fix it, enter it as both the minimum and the maximum price",
+        "this product's price is optimized. To set it yourself, enter it as both the minimum and the maximum price",
     ),
     "min_price": _WHEN_FIXED,
     "max_price": _WHEN_FIXED,

@@ -2,6 +2,7 @@
 
 import argparse
 import codecs
+import errno
 import io
 import os
 import sys
@@ -34,12 +35,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         return error.exit_status
     except KeyboardInterrupt:
         _say("Stopped.")
-    except BrokenPipeError:  # the reader has gone, as `head` does
-        pass
     except MemoryError:
         _say("Error: There is not enough memory for this plan. Close other programs, or split the plan.")
     except Exception as fault:
-        _say(f"Error: coplan failed unexpectedly ({type(fault).__name__}: {fault}). {_keep_details()}")
+        if not _reader_has_gone(fault):
+            _say(f"Error: coplan failed unexpectedly ({type(fault).__name__}: {fault}). {_keep_details()}")
     finally:
         _release_streams()
     return 1
@@ -78,6 +78,14 @@ def _complain(error: CoplanError) -> None:
         _say("\n  ".join([f"Error: {len(error.problems)} problems.", *map(str, error.problems)]))
 
 
+def _reader_has_gone(fault: Exception) -> bool:
+    """As `head` does. Windows calls a write to a closed pipe an invalid argument."""
+    code = errno.EINVAL if sys.platform == "win32" else errno.EPIPE
+    return isinstance(fault, BrokenPipeError) or (
+        isinstance(fault, OSError) and fault.errno == code and not fault.filename
+    )
+
+
 def _say(message: str) -> None:
     with suppress(OSError):
         print(printable(message), file=sys.stderr)
@@ -99,6 +107,7 @@ def _keep_details() -> str:
 def _prepare_streams() -> None:
     """Redirected output on Windows is in a code page that lacks α and β: spell out whatever cannot be encoded."""
     codecs.register_error("coplan.spell", _spell)
+    sys.stdout, sys.stderr = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()  # None under pythonw
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="coplan.spell")

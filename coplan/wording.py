@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from coplan.model import Model
     from coplan.result import Progress, Result
 
-_SMALLEST_SHARE = 1e-6  # plans are checked no more finely than this
+SMALLEST_SHARE = 1e-6  # plans are checked no more finely than this
 _MOST_RUNS = 4  # of periods in one sentence
 _STATES = {
     "optimal": "Optimal: {}.",
@@ -55,7 +55,7 @@ def percent_up(share: float) -> str:
     """A gap as a percentage that is never less than the truth."""
     if not math.isfinite(share):
         return "unknown"
-    return f"{round_up(max(share, _SMALLEST_SHARE)).scaleb(2):f}%" if share > 0 else "0%"
+    return f"{round_up(max(share, SMALLEST_SHARE)).scaleb(2):f}%" if share > 0 else "0%"
 
 
 def status_sentence(result: Result) -> str:

@@ -35,7 +35,7 @@ class _Picture:
     title: str
     x_title: str
     y_title: str
-    labels: Sequence[Content]
+    labels: Sequence[str]
     series: list[tuple[str, Array]]
     cell_format: str
     lines: int = 0
@@ -62,7 +62,8 @@ def _add(sheet: Sheet, picture: _Picture, left: int) -> None:
     largest = np.abs(known).max(initial=0.0) or 1.0
     digits = 6 - int(np.log10(largest))  # or Excel would zoom in on rounding errors
     body, known = cells(values.round(digits)), known.round(digits)
-    table = [[picture.x_title, *names], *([label, *row] for label, row in zip(picture.labels, body, strict=True))]
+    table: list[list[Content]] = [[picture.x_title, *map(_short, names)]]
+    table += [[_short(label), *row] for label, row in zip(picture.labels, body, strict=True)]
     sheet.rows += [[] for _ in range(_TABLES_TOP + len(table) - len(sheet.rows))]
     for row, entries in zip(sheet.rows[_TABLES_TOP:], table, strict=False):
         row += [None] * (left - len(row)) + entries
@@ -89,6 +90,11 @@ def _axis_format(values: Array, from_zero: bool) -> str:
     largest = np.abs(known).max()
     span = largest if from_zero or np.ptp(known) < 1e-9 * largest else np.ptp(known)
     return number_format(int(np.clip(np.ceil(-np.log10(span / 12)), 0, 10)))
+
+
+def _short(name: str) -> str:
+    """A long name would crowd out the plot. Its end is kept, where sizes and codes tell like products apart."""
+    return name if len(name) <= 30 else f"{name[:19]}…{name[-10:]}"
 
 
 def _largest(sizes: Array, most: int) -> list[int]:
@@ -166,6 +172,9 @@ def _convergence(result: Result) -> _Picture:
     """By step and not by seconds, so that the same input draws the same chart."""
     steps = [*result.history, Progress(result.seconds, result.profit, result.bound)]
     points = np.array(list(dict.fromkeys((step.profit, step.bound) for step in steps if step.profit > -np.inf)))
+    reach = max(abs(result.profit), result.bound - result.profit) or np.inf
+    points[np.abs(points - result.profit) > reach] = np.nan  # a wild first guess would flatten the rest
+    points = points[np.isfinite(points).any(axis=1)]
     shown = np.unique(np.linspace(0, len(points) - 1, _MOST_STEPS).round().astype(int))
     series = [("Best plan so far", points[shown, 0]), ("No plan earns more", points[shown, 1])]
     labels, shape = [str(step + 1) for step in shown], number_format(decimals(result.profit))

@@ -91,7 +91,7 @@ def _style_index(page: Worksheet, style: Style, marked_as_text: bool) -> int:
     cell = Cell(page, 1, 1)
     color = f"FF{style.color or '000000'}"
     cell.font = Font("Calibri", style.size or 11, b=style.bold, i=style.italic, color=color, family=2)
-    cell.alignment = Alignment(style.align, "center", wrap_text=style.wrap)
+    cell.alignment = Alignment(style.align, "center" if style.wrap or style.fill else None, wrap_text=style.wrap)
     cell.number_format = style.number_format or "General"
     cell.quotePrefix = marked_as_text
     if style.fill:

@@ -18,7 +18,17 @@ from coplan.errors import Problem
 from coplan.fields import fields_of
 from coplan.model import Product
 from coplan.result import Result
-from coplan.wording import amount, brief, count, decimals, periods_text, round_up, size_text, status_sentence
+from coplan.wording import (
+    SMALLEST_SHARE,
+    amount,
+    brief,
+    count,
+    decimals,
+    periods_text,
+    round_up,
+    size_text,
+    status_sentence,
+)
 from coplan.workbook.document import Document
 from coplan.workbook.figures import RIGHT, cells, figure_width, figures, places_for, ratio, text_width
 from coplan.workbook.plan_sheets import CAPACITY_SHEET, price_places
@@ -28,9 +38,10 @@ NAME = "Summary"
 NOTICE = Area(1, 0)  # kept free for the notice that the results are out of date
 PROFIT = Area(2, 1)
 
-_WIDTH = 9  # columns
-_LINE = 112  # characters that fit from column B to the last
+_WIDTH = 10  # columns
+_LINE = 135  # characters that fit from column B to the last
 _MOST_LISTED = 20
+_NOISE = 1e-5  # relative differences that are the solver's rounding
 _WARNINGS_ROW, _LIMITS_TOP, _LIMITS_ROW, _ACCOUNTS_TOP = 9, 11, 17, 18
 _HEADER = replace(HEADER, wrap=None)  # a long header runs on into the blank cells beside it
 _ANY_SIZE = Style(number_format="[>=10000000]0.0000E+00;[<0.1]0.0000E+00;#,##0.0000")
@@ -46,11 +57,11 @@ def summary_sheet(
     _headline(sheet, document, result, source, previous_profit)
     _what_limits_profit(sheet, result)
     _accounts(sheet, result)
-    _warnings(sheet, warnings)
+    _warnings(sheet, warnings, source)
     _resources(sheet, result)
     _product_limits(sheet, result)
     _curves(sheet, document)
-    sheet.print_area = Area(0, 0, len(sheet.rows), max(_WIDTH, *map(len, sheet.rows)))
+    sheet.print_area = Area(0, 0, len(sheet.rows), _WIDTH)
     return sheet
 
 
@@ -69,7 +80,7 @@ def _profit_and_loss(result: Result) -> dict[str, Array]:
 
 def _headline(sheet: Sheet, document: Document, result: Result, source: str, previous_profit: float | None) -> None:
     model, places = result.model, decimals(result.profit)
-    gap = round_up(result.gap) if 0 < result.gap < math.inf else None
+    gap = round_up(max(result.gap, SMALLEST_SHARE)) if 0 < result.gap < math.inf else None
     solved = f"{datetime.now():%Y-%m-%d %H:%M}, from {source}, in {result.seconds:.1f} s, by coplan {__version__}"
     sheet.rows[:_WARNINGS_ROW] = [
         ["Plan summary"],
@@ -82,7 +93,7 @@ def _headline(sheet: Sheet, document: Document, result: Result, source: str, pre
         ["Size", f"{size_text(model)}; {model.pricing} prices"],
         ["Units", document.settings.units or "As in the inputs"],
     ]
-    gap_places = min(max(3, -2 - int(gap.as_tuple().exponent)), 20) if gap else 3
+    gap_places = max(3, -2 - int(gap.as_tuple().exponent)) if gap else 3
     sheet.styles += [
         (Area(0, 0), TITLE),
         (NOTICE, WARNING),
@@ -117,7 +128,7 @@ def _what_limits_profit(sheet: Sheet, result: Result) -> None:
 def _full(result: Result) -> Array:
     """(R, T) where a resource has nothing to spare. A shutdown is no bottleneck unless something is made in it."""
     used = result.plan.used
-    return (used > 0) & (used >= result.plan.data.capacity * (1 - 1e-5))
+    return (used > 0) & (used >= result.plan.data.capacity * (1 - _NOISE))
 
 
 def _bottlenecks(result: Result) -> str:
@@ -131,10 +142,12 @@ def _bottlenecks(result: Result) -> str:
 
 def _capacity_worth(result: Result) -> Row:
     label, worth, model = "One more unit of capacity", result.shadow_price, result.model
-    if not (best := float(worth.max(initial=0.0))):
-        return [label, 0.0, "More capacity adds nothing with these setups." if model.resources else None]
+    best = float(worth.max(initial=0.0))
+    if (worth * result.plan.used).sum() <= _NOISE * result.plan.revenue.sum() and best <= _NOISE:
+        note = "A little more adds nothing with these setups. A large step may allow better ones."
+        return [label, 0.0, note if model.resources else None]
     r = int(worth.max(axis=1).argmax())
-    when = periods_text(model.periods, np.flatnonzero(worth[r] >= best * (1 - 1e-6)))
+    when = periods_text(model.periods, np.flatnonzero(worth[r] >= best * (1 - _NOISE)))
     note = f"more profit with these setups, at best: {model.resources[r].name} in {when}. See {CAPACITY_SHEET}."
     return [label, best, note]
 
@@ -145,7 +158,7 @@ def _budget_worth(result: Result) -> Row:
         return [label, None, None]
     if not model.ad_budget:
         return [label, None, 'There is no budget. Enter "unlimited" to find the best one.']
-    if result.budget_worth <= 0:
+    if result.budget_worth <= _NOISE:
         return [label, 0.0, "A larger budget adds nothing with these setups."]
     return [label, *cells([result.budget_worth]), "more profit with these setups, after paying for the advertising."]
 
@@ -170,8 +183,7 @@ def _accounts(sheet: Sheet, result: Result) -> None:
     columns = _profit_and_loss(result)
     money = len(columns)
     columns |= {"Units sold": plan.sales.sum(axis=1), "Average price": np.zeros(len(names))}
-    if plan.lost_sales.any():
-        columns["Lost sales"] = plan.lost_sales.sum(axis=1)
+    columns["Lost sales"] = plan.lost_sales.sum(axis=1)
     table = np.column_stack(list(columns.values()))
     if plan.data.overtime_limit.any():
         overtime = plan.overtime_cost.sum()
@@ -194,7 +206,7 @@ def _accounts(sheet: Sheet, result: Result) -> None:
     sheet.widths += [(0, 1, text_width(names, least=26)), (1, 1, max(width, headline)), (2, len(columns) - 1, width)]
 
 
-def _warnings(sheet: Sheet, warnings: Sequence[Problem]) -> None:
+def _warnings(sheet: Sheet, warnings: Sequence[Problem], source: str) -> None:
     if not warnings:
         sheet.rows[_WARNINGS_ROW] = ["Warnings", "None"]
         return
@@ -206,7 +218,7 @@ def _warnings(sheet: Sheet, warnings: Sequence[Problem]) -> None:
         rows += [[None if number else place or "–", line] for number, line in enumerate(lines)]
     if rest := warnings[_MOST_LISTED:]:
         rows.append(["–", f"There are {len(rest):,} more. They appear here as these are dealt with."])
-    top = _section(sheet, "Warnings in full", ["Where", "What to check"], rows, text_from=1)
+    top = _section(sheet, "Warnings in full", ["Where", f"What to check in {source}"], rows, text_from=1)
     first = textwrap.shorten(warnings[0].message, _LINE - 35, placeholder="…")
     sheet.rows[_WARNINGS_ROW] = ["Warnings", f"{len(warnings):,}, listed from row {top + 1:,}. {first}"]
     sheet.styles.append((Area(_WARNINGS_ROW, 0, 1, 2), WARNING))
@@ -266,7 +278,7 @@ def _section(sheet: Sheet, title: str, header: Sequence[Content], rows: list[Row
     """Add a table at the bottom, and return its first row of data. Its columns hold figures up to `text_from`."""
     top = len(sheet.rows) + 3
     sheet.rows += [[], [title], list(header), *rows]
-    sheet.styles += [(Area(top - 2, 0), HEADING), (Area(top - 1, 0, 1, max(_WIDTH, len(header))), _HEADER)]
+    sheet.styles += [(Area(top - 2, 0), HEADING), (Area(top - 1, 0, 1, _WIDTH), _HEADER)]
     if numbers := (text_from or len(header)) - 1:
         sheet.styles.append((Area(top - 1, 1, 1, numbers), RIGHT))
     return top

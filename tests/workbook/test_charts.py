@@ -65,6 +65,12 @@ def test_rounding_errors_are_not_magnified():
     assert [chart.y_least for chart in charts] == [None, 0, 0, 0, 0, None]
 
 
+def test_a_wild_first_step_does_not_flatten_the_convergence():
+    history = (Progress(0, -9000, 9000), Progress(1, 400, 9000), Progress(2, 400, 500))
+    _, best, bound = drawn(caps(history=history))["Convergence of the bounds"].values()
+    assert (best, bound) == ([400, 400, 441], [None, 500, 441])
+
+
 def test_a_long_search_is_thinned_but_keeps_its_ends():
     history = tuple(Progress(step, step / 10, 1000 - step / 10) for step in range(4000))
     best = drawn(caps(history=history))["Convergence of the bounds"]["Best plan so far"]
