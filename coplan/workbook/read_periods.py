@@ -133,7 +133,7 @@ class PeriodSheet:
         return False
 
     def resources(self, listed: Collection[str]) -> dict[str, Item]:
-        """The resources that Capacity lists, by key. `listed` holds the keys of the names that have numbers elsewhere."""
+        """The resources on Capacity, by key. `listed` holds the keys of the names that have numbers elsewhere."""
         table, columns = self.table, {"name": self.name_column, **self.fields}
         numeric = [*self.columns.values(), *self.fields.values()]
         items = {}
