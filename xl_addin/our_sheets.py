@@ -61,15 +61,16 @@ class OurSheets:
 
     def rewrite(self, sheets: Sequence[Sheet]) -> list[str]:
         """Paint each sheet in place, adding those that are missing. Return what Excel refused to draw."""
-        for sheet in sheets:  # all before any is cleared: adding is what a protected workbook refuses
-            if sheet.name not in self.claims:
-                self.claims[sheet.name] = Claim(sheet.name, add_sheet(self.book, sheet.name).name)
-                self._save()
+        self._record()
+        try:
+            for sheet in sheets:  # all before any is cleared: adding is what a protected workbook refuses
+                claim = self.claims.get(sheet.name) or Claim(sheet.name, add_sheet(self.book, sheet.name).name)
+                self.claims[sheet.name] = replace(claim, title=None)
+        finally:
+            self._save()
         painter = self.painter()
         for sheet in sheets:
-            page, claim = self.page(sheet.name), replace(self.claims[sheet.name], title=None)
-            self.claims[sheet.name] = claim
-            self._save()
+            page, claim = self.page(sheet.name), self.claims[sheet.name]
             delete_charts(page, claim.charts)
             page.used_range.rows.hidden = False  # Excel neither clears nor fills rows that a filter hides
             page.clear()

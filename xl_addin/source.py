@@ -141,7 +141,7 @@ def _percent_cells(page: xw.Sheet, rows: Rows) -> frozenset[tuple[int, int]]:
     """A block has a number format only if all its cells share it, so mixed blocks are halved."""
 
     def search(numbers: list[tuple[int, int]]) -> Iterator[tuple[int, int]]:
-        (top, *_, bottom), (left, *_, right) = (sorted(2 * axis) for axis in zip(*numbers, strict=True))
+        (top, bottom), (left, right) = ((min(axis), max(axis)) for axis in zip(*numbers, strict=True))
         shared = cells(page, Area(top, left, bottom - top + 1, right - left + 1)).number_format
         if shared is None and len(numbers) > 1:
             yield from search(numbers[: len(numbers) // 2])

@@ -4,8 +4,10 @@ It has only the members that the add-in needs, and inherits none: any other call
 public member against the back ends for Windows and Mac. Where Calc is the more lenient, it refuses as Excel does.
 """
 
-from functools import cache
+from functools import cache, cached_property
 from types import SimpleNamespace
+
+from openpyxl.utils import range_boundaries
 
 from tests.xl_addin.engine_charts import Charts
 from tests.xl_addin.engine_ranges import Counted, ExcelError, Range
@@ -126,12 +128,12 @@ class Sheets(Counted):
         self._book, self.xl = book, book._sheets
 
     def __call__(self, name):
-        if name in self._book.pretend.chart_sheets:
+        if name in self._book.pretend.chart_sheets or not self.xl.hasByName(name):
             raise ExcelError("That is no worksheet")
         return Sheet(self._book, name)
 
     def __iter__(self):
-        return (self(name) for name in self.xl.ElementNames if name not in self._book.pretend.chart_sheets)
+        return (Sheet(self._book, name) for name in self.xl.ElementNames if name not in self._book.pretend.chart_sheets)
 
     def add(self, before, after, name):
         self._book._check_structure()
@@ -142,9 +144,11 @@ class Sheets(Counted):
 
 class Sheet(Counted):
     def __init__(self, book, name):
-        self._book, self._excel, self._name, self.xl = book, book._excel, name, book._sheets.getByName(name)
-        self._locked = cache(lambda: self.xl.isProtected())
+        self._book, self._excel, self._name = book, book._excel, name
 
+    # Each object fetched from LibreOffice takes a millisecond, so none is fetched before it is needed.
+    xl = cached_property(lambda self: self._book._sheets.getByName(self._name))
+    _locked = cached_property(lambda self: self.xl.isProtected())
     book = property(lambda self: self._book)
     charts = property(lambda self: Charts(self))
 
@@ -156,7 +160,8 @@ class Sheet(Counted):
     def name(self, value):
         self._book._check_structure()
         if not self._book.xl.Sheets.hasByName(value):
-            self.xl.Name = self._name = value
+            self.xl.Name = value
+            self._name = value
         elif self._excel.system == "Windows":
             raise ExcelError("That name is already taken")
 
@@ -174,8 +179,7 @@ class Sheet(Counted):
         cursor = self.xl.createCursor()
         cursor.gotoStartOfUsedArea(False)
         cursor.gotoEndOfUsedArea(True)
-        pretended = self._book.pretend.used.get(self.xl.Name)
-        return Range(self, self.xl.getCellRangeByName(pretended or cursor.AbsoluteName))
+        return self.range(self._book.pretend.used.get(self._name) or cursor.AbsoluteName.rpartition(".")[2], None)
 
     def _set_gridlines(self, value):
         if not self.xl.IsVisible:
@@ -184,15 +188,11 @@ class Sheet(Counted):
     show_gridlines = property(None, _set_gridlines)
 
     def range(self, arg1, arg2):
-        if isinstance(arg1, Range):
-            one, other = arg1.xl.RangeAddress, arg2.xl.RangeAddress
-            return Range(
-                self, self.xl.getCellRangeByPosition(one.StartColumn, one.StartRow, other.EndColumn, other.EndRow)
-            )
-        return Range(self, self.xl.getCellRangeByName(arg1))
+        bounds = (*arg1._bounds[:2], *arg2._bounds[2:]) if isinstance(arg1, Range) else range_boundaries(arg1)
+        return Range(self, *bounds)
 
     def clear(self):
-        Range(self, self.xl).clear()
+        Range(self, 1, 1, self.xl.Columns.Count, self.xl.Rows.Count).clear()
 
     def select(self):
         if self._excel.front is not self._book or not self.xl.IsVisible:
@@ -204,5 +204,5 @@ class Sheet(Counted):
         self._book.xl.Sheets.removeByName(self.xl.Name)
 
     def _check_unprotected(self):
-        if self._locked():
+        if self._locked:
             raise ExcelError("The cell or chart you're trying to change is on a protected sheet")

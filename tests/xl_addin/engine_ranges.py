@@ -53,16 +53,15 @@ def _format(name, convert=lambda value: value):
 class Range(Counted):
     max_cells_per_write = None  # xlwings' base class supplies this
 
-    def __init__(self, sheet, cells):
-        self._sheet, self._excel, self._document, self.xl = sheet, sheet._excel, sheet._book.xl, cells
+    def __init__(self, sheet, left, top, right, bottom):
+        self._sheet, self._excel, self._document = sheet, sheet._excel, sheet._book.xl
+        self._bounds, self._shape = (left, top, right, bottom), (bottom - top + 1, right - left + 1)
 
-    @cached_property
-    def _place(self):
-        return self.xl.RangeAddress
-
+    xl = cached_property(lambda self: self._sheet.xl.getCellRangeByPosition(*(n - 1 for n in self._bounds)))
     sheet = property(lambda self: self._sheet)
-    row = property(lambda self: self._place.StartRow + 1)
-    column = property(lambda self: self._place.StartColumn + 1)
+    row = property(lambda self: self._bounds[1])
+    column = property(lambda self: self._bounds[0])
+    shape = property(lambda self: self._shape)
     left = property(lambda self: self.xl.Position.X * 72 / 2540)
     top = property(lambda self: self.xl.Position.Y * 72 / 2540)
     font = property(lambda self: Font(self))
@@ -75,21 +74,16 @@ class Range(Counted):
     row_hidden = property(None, lambda self, hidden: setattr(self.xl.Rows, "IsVisible", not hidden))
 
     @property
-    def shape(self):
-        return self._place.EndRow - self._place.StartRow + 1, self._place.EndColumn - self._place.StartColumn + 1
-
-    @property
     def api(self):
         """Of COM's members, only Value2."""
-        cells = self.xl
 
         class Com:
-            Value2 = property(lambda _: self._shaped([list(row) for row in cells.DataArray]))
+            Value2 = property(lambda _: self._shaped([list(row) for row in self.xl.DataArray]))
 
         return Com() if self._excel.system == "Windows" else SimpleNamespace()
 
     def __call__(self, arg1, arg2):
-        return Range(self._sheet, self.xl.getCellByPosition(arg2 - 1, arg1 - 1))
+        return Range(self._sheet, *2 * (self._bounds[0] + arg2 - 1, self._bounds[1] + arg1 - 1))
 
     def clear(self):
         self._sheet._check_unprotected()
@@ -97,9 +91,10 @@ class Range(Counted):
 
     @property
     def raw_value(self):
-        if self.shape[0] * self.shape[1] > 1_500_000:
+        if self._shape[0] * self._shape[1] > 1_500_000:
             raise ExcelError("The reply is too large")
         rows, windows = [list(row) for row in self.xl.DataArray], self._excel.system == "Windows"
+        errors = [(r, c) for r, row in enumerate(rows) for c, value in enumerate(row) if value is None]
         for group in self.xl.UniqueCellFormatRanges if any(float in map(type, row) for row in rows) else ():
             kind = self._sheet._book._format_type(group.NumberFormat)
             if kind & (_DATE | _LOGICAL | _CURRENCY * windows):
@@ -107,7 +102,7 @@ class Range(Counted):
                     rows[r][c] = _formatted(rows[r][c], kind, windows) if isinstance(rows[r][c], float) else rows[r][c]
         if windows:
             rows = [[None if value == "" else value for value in row] for row in rows]
-        for r, c in self._positions(self.xl.queryFormulaCells(4).RangeAddresses):
+        for r, c in errors:
             code = self.xl.getCellByPosition(c, r).getError()
             # Mac has been seen both to mark an error cell and to leave it out.
             rows[r][c] = _WINDOWS_ERRORS.get(code, -2146826273) if windows else None if code == 532 else MISSING_VALUE
@@ -172,10 +167,10 @@ class Range(Counted):
         for area in addresses:
             for r in range(area.StartRow, area.EndRow + 1):
                 for c in range(area.StartColumn, area.EndColumn + 1):
-                    yield r - self._place.StartRow, c - self._place.StartColumn
+                    yield r + 1 - self._bounds[1], c + 1 - self._bounds[0]
 
     def _shaped(self, rows):
-        if self._place.StartRow == self._place.EndRow and self._place.StartColumn == self._place.EndColumn:
+        if self._shape == (1, 1):
             return rows[0][0] if rows[0] else []
         if self._excel.system == "Windows":
             return tuple(map(tuple, rows))

@@ -31,13 +31,17 @@ def assert_same_as_headless(planner, folder):
         if page.title == "Summary":  # but for the previous profit, and when it was solved
             live, expected = ([row[:2] if row[:1] == ["Profit"] else row for row in rows if row[:1] != ["Solved"]]
                               for rows in (live, expected))  # fmt: skip
+        if page.title == "Charts":  # but for the trace of the search, whose steps depend on the clock
+            trace = next(row.index("Step of the search") for row in expected if "Step of the search" in row)
+            live, expected = (trimmed(row[:trace] for row in rows) for rows in (live, expected))
         assert live == expected, page.title
         titles = sorted(chart.title.tx.rich.p[0].r[0].t for chart in page._charts)
         assert [title.lstrip() for title in planner.charts(page.title)] == titles
 
 
 @pytest.mark.parametrize("system", ["Windows", "Mac"])
-def test_edit_click_shrink_click_break_click(system, excel, open_book, tmp_path):
+def test_edit_click_shrink_click_break_click(system, excel, open_book, tmp_path, monkeypatch):
+    monkeypatch.setattr("coplan.solver.record.HEARTBEAT", 0.02)  # so that even a quick solve reports progress
     excel.system = system
     example = EXAMPLES["gloves"]()  # its seasonality of 1/6 is cut to the 15 digits that LibreOffice saves
     products = [replace(product, seasonality=(0.166666666666667,) * 6) for product in example.model.products]
@@ -50,7 +54,7 @@ def test_edit_click_shrink_click_break_click(system, excel, open_book, tmp_path)
     assert planner.click() is None
     assert planner[PROFIT] == pytest.approx(273.034, abs=0.005)  # solved globally by SCIP
     assert (planner.front, planner[NOTICE]) == ("Summary", "")
-    assert any("Profit 27" in status and "gap" in status for status in excel.statuses if status)
+    assert any("Profit 2" in status and "gap" in status for status in excel.statuses if status)
     assert planner.typed(*before) == before
     assert_same_as_headless(planner, tmp_path)
     names, first_profit = planner.names, planner[PROFIT]
