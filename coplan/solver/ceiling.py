@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coplan.demand import Array, Curve
-from coplan.solver.response import Cells, Response, better
+from coplan.solver.response import NEVER, Cells, Response, better
 
 MOST_SPLITS = 60
 
@@ -67,7 +67,10 @@ def advertised_ceiling(cells: Cells, mu: Array, theta: Array, tolerance: Array) 
     low, high = np.concatenate([every.low, price]), np.concatenate([price, every.high])
     for split in range(MOST_SPLITS + 1):
         upper = _most_between(every.take(index), low, high, mus[index], thetas[index])
-        done = (upper <= best[index] + slack[index]) | (split == MOST_SPLITS)
+        upper = np.where(np.isnan(upper), -NEVER, upper)
+        done = upper <= best[index] + slack[index] + 1e-10 * np.abs(best[index])
+        if split == MOST_SPLITS or index.size > 4 * best.size + 2000:  # a looser bound is still a bound
+            done[:] = True
         np.maximum.at(proven, index[done], upper[done])
         index, low, high = index[~done], low[~done], high[~done]
         if not index.size:

@@ -1,59 +1,72 @@
 """The root of the decomposition: the best prices for capacity and the budget, their bound, and the plans they suggest."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from coplan.demand import Array
-from coplan.solver.drafts import Planner, unit_worth
+from coplan.solver.planner import Planner
 from coplan.solver.newton import descend
 from coplan.solver.relaxation import Exact, Relaxation, Rows, whole_rows
+from coplan.solver.tree import Tree
 
 import os
 
 P = lambda k, v: float(os.environ.get(k, v))
 SAMPLE = 250  # the products in the scale model that gives a large model its first duals
-HOT = 1e-2
+TEMPERATURES = (1e-2, 2.5e-3, 6e-4, 1.5e-4)
 FIRST_KNOTS = np.array([-0.25, -0.08, -0.025, 0.025, 0.08, 0.25])  # as shares of the margin, about the likely price
+MOST_SPLITS = 4
+
+
+class Narrowed(NamedTuple):
+    """What is left once all that cannot beat the best plan so far is ruled out."""
+
+    fixed: Array  # (J, T) 1 for a setup, −1 for none and 0 where the choice is open
+    rows: Rows
 
 
 class Decomposition:
-    """`exact` is the relaxation's answer at `point`, over all of `rows`."""
+    """`exact` is the answer of `relaxation` at `point`."""
+
+    relaxation: Relaxation
+    exact: Exact
 
     def __init__(self, planner: Planner) -> None:
         self.planner, self.domain, self.record = planner, planner.domain, planner.record
-        self.rows = whole_rows(self.domain)
         self.open = np.where(self.domain.may_set_up, 0, -1).astype(np.int8)[None]
-        self.temperature = float(np.clip(P("TG", 1) * self.record.gap, 2e-4, 2e-3))
-        self.precision = max(self.record.gap / 100, 1e-9)
+        self.temperature = float(np.clip(P("TG", 1) * self.record.gap, P("TMIN", 5e-4), 2e-3))
         self.point = np.zeros((1, self.domain.data.capacity.size + 1))
-        self.exact: Exact
 
     def solve(self) -> None:
-        domain, record, products = self.domain, self.record, self.domain.shape[0]
+        domain, record, rows = self.domain, self.record, whole_rows(self.domain)
         self._guess_dollar()
-        if products > 2 * SAMPLE:
-            self._descend(self._relax(self.rows.take(np.linspace(0, products - 1, SAMPLE).astype(int))), HOT / 2)
-            self.relaxation = self._relax(self.rows)
-            self._bound()
-            self._round(quickly=True)
-            if not record.closed:
-                self._descend(self.relaxation, HOT / 3)
-        else:
-            self.relaxation = self._relax(self.rows)
-            self._descend(self.relaxation, HOT)
-            self._descend(self.relaxation, HOT / 4)
+        large = domain.shape[0] > 2 * SAMPLE
+        if large:
+            sample = self._relax(rows.take(np.linspace(0, domain.shape[0] - 1, SAMPLE).astype(int)))
+            self.point = self._descend(sample, TEMPERATURES[0])
+        self.relaxation = self._relax(rows)
         record.iterations += 1
-        for temperature in (None, self.temperature):
-            if record.closed or record.hopeless:
+        if large:
+            self._bound_and_round(quickly=True)
+        else:
+            self.point = self._descend(self.relaxation, TEMPERATURES[0])
+        held = np.any(domain.data.constant & (rows.low < rows.high))
+        for temperature in TEMPERATURES[1 : 2 if held else 4 if domain.shape[0] > 20 else 3]:
+            if record.over:
                 return
-            if temperature:
-                self._descend(self.relaxation, temperature)
-            self._bound()
-            self._round()
-            if np.any(domain.data.constant & (self.rows.low < self.rows.high)):
-                return self._hold_prices()
+            self.point = self._descend(self.relaxation, temperature)
+            self._bound_and_round(quickly=held or self.walled)
+        if held:
+            self._hold_prices()
 
-    def _relax(self, rows: Rows) -> Relaxation:
-        return Relaxation(self.domain, rows, self.record.tick, 1 + self.point[0, -1])
+    @property
+    def walled(self) -> bool:
+        """Whether the model has rules that the relaxation leaves out."""
+        return bool(self.domain.data.min_lot.any() or np.isfinite(self.domain.data.max_stock).any())
+
+    def _relax(self, rows: Rows, guide: bool = False) -> Relaxation:
+        return Relaxation(self.domain, rows, self.record.tick, 1 + self.point[0, -1], guide)
 
     def _guess_dollar(self) -> None:
         """Start θ where the budget is spent if capacity is free: Newton's method is slow to climb to a large one."""
@@ -64,74 +77,62 @@ class Decomposition:
             theta *= max(spend / domain.data.ad_budget, 1.0) ** (1 - domain.data.ad_exponent[domain.advertised].max())
         self.point[0, -1] = theta - 1
 
-    def _descend(self, relaxation: Relaxation, temperature: float) -> None:
-        tolerance = 0.02 * temperature * relaxation.money
-        self.point = descend(relaxation, self.point, self.open, temperature, tolerance, 40, self.record.worst)[0]
+    def _descend(self, relaxation: Relaxation, temperature: float, point: Array | None = None) -> Array:
+        start, heat = self.point if point is None else point, np.array([temperature])
+        return descend(relaxation, start, self.open, heat, 0.02 * heat * relaxation.money, 40, self.record.worst)[0]
 
-    def _bound(self) -> None:
-        self.exact = self.relaxation.exact(self.point, self.open, self.precision)
+    def _bound_and_round(self, quickly: bool = False) -> None:
+        self.exact = self.relaxation.exact(self.point, self.open, max(self.record.gap / 100, 1e-9))
         self.record.prove(self.exact.bound[0])
-
-    def _round(self, quickly: bool = False) -> None:
-        duals, price = self.relaxation.duals(self.point), self.relaxation.constant_prices(self.exact.loss[0])
-        self.planner.try_setups(self.exact.setup[0], duals.capacity[:, :, 0], duals.dollar[0], price, quickly)
+        if not self.record.hopeless:
+            self.planner.try_draft(self.relaxation.draft(self.point, self.exact, 0), quickly)
 
     def _hold_prices(self) -> None:
         """Cut each constant price's range into intervals, finer and finer where the best one lies.
 
         Within its interval a price may still vary by period, so the bound is valid at every step.
         """
-        domain, record, rows = self.domain, self.record, self.rows
-        duals = self.relaxation.duals(self.point)
-        mu = unit_worth(domain, self.exact.setup[0], duals.capacity[:, :, 0])
-        weight = domain.seasonality + 1e-100
-        price = np.average(domain.respond(mu, duals.dollar[0]).price, axis=1, weights=weight)
-        margin = np.maximum(price - np.average(domain.cheapest, axis=1, weights=weight), 0.1 * price)
-        self.rows = self._split(price[:, None] + margin[:, None] * FIRST_KNOTS, np.ones(len(price), dtype=bool))
-        for step in range(int(P("HOLD", 5))):
-            self.relaxation = self._relax(self.rows)
-            self.exact = self.relaxation.exact(self.point, self.open, None)
-            self._descend(self._relax(self.rows.take(self.contenders(4))), max(self.temperature, HOT / 4 ** (step + 1)))
-            self._bound()
-            self._round()
-            if record.closed or record.hopeless or step == int(P("HOLD", 5)) - 1:
+        domain, record, rows = self.domain, self.record, self.relaxation.rows
+        price = self.relaxation.draft(self.point, self.exact, 0).price[:, 0]
+        cost = np.average(domain.cheapest, axis=1, weights=domain.seasonality + 1e-100)
+        margin = np.maximum(price - cost, 0.1 * price)
+        knots, chosen = price[:, None] + margin[:, None] * FIRST_KNOTS, domain.data.constant
+        for step in range(MOST_SPLITS):
+            if record.over or not chosen.any():
                 return
-            rows = self.rows
-            width = np.where(np.isinf(rows.high), 3 * rows.low, rows.high - rows.low)
-            wide = width > margin[rows.owner] * np.clip(10 * record.gap, 2e-3, 2e-2)
-            near = self.exact.loss[0] <= self.temperature * domain.money[rows.owner]
-            self.rows = self._split(
-                rows.low[:, None] + width[:, None] * [1 / 3, 2 / 3], wide & near & self.contenders(2)
-            )
+            rows = rows.split(knots, chosen)
+            self.relaxation = self._relax(rows)
+            leading = rows.leading(self.relaxation.exact(self.point, self.open, None).loss[0], 4)
+            self.point = self._descend(self._relax(rows.take(leading)), TEMPERATURES[min(step + 1, 2)])
+            self._bound_and_round(quickly=self.walled)
+            width, loss = np.where(np.isinf(rows.high), 3 * rows.low, rows.high - rows.low), self.exact.loss[0]
+            knots = rows.low[:, None] + width[:, None] * [1 / 3, 2 / 3]
+            chosen = domain.data.constant[rows.owner] & rows.leading(loss, 2)
+            chosen &= (width > P("WIDE", 0.012) * margin[rows.owner]) & (loss <= 2e-3 * domain.money[rows.owner])
 
-    def contenders(self, count: int) -> Array:
-        """(rows,) whether each row is among the best `count` of its product."""
-        owner = self.rows.owner
-        rank = np.empty_like(owner)
-        rank[np.lexsort((self.exact.loss[0], owner))] = np.arange(len(owner)) - np.searchsorted(owner, owner)
-        return rank < count
-
-    def _split(self, knots: Array, chosen: Array) -> Rows:
-        """The rows, with each chosen one of a constant price cut at those of its (rows, K) knots that lie within it."""
-        owner, low, high = self.rows
-        inside = (chosen & self.domain.data.constant[owner])[:, None] & (knots > low[:, None]) & (knots < high[:, None])
-        always = np.ones((len(owner), 1), dtype=bool)
-        starts, ends = np.hstack([always, inside]), np.hstack([inside, always])
-        return Rows(
-            owner.repeat(starts.sum(axis=1)),
-            np.column_stack([low, knots])[starts],
-            np.column_stack([knots, high])[ends],
-        )
-
-    def narrowed(self) -> tuple[Array, Array, Array]:
-        """The fixed setups (J, T), constant price ranges (J, 2) and rows outside which no plan beats the best so far."""
+    def narrowed(self) -> Narrowed:
         exact, least = self.exact, self.record.profit - 100 * self.record.noise
         fixed = np.where(self.domain.may_set_up & (exact.with_setup[0] >= least), exact.without_setup[0] < least, -1)
-        kept = (exact.bound[0] - exact.loss[0] >= least) | (exact.loss[0] == 0)
-        rows = self.rows.take(kept)
-        starts = np.unique(rows.owner, return_index=True)[1]
-        return (
-            fixed,
-            np.column_stack([np.minimum.reduceat(rows.low, starts), np.maximum.reduceat(rows.high, starts)]),
-            kept,
+        return Narrowed(
+            fixed, self.relaxation.rows.take((exact.bound[0] - exact.loss[0] >= least) | (exact.loss[0] == 0))
         )
+
+    def proof(self) -> Tree:
+        """A tree whose bounds are proven."""
+        fixed, rows = self.narrowed()
+        return Tree(self._relax(rows), self.planner, self.point, fixed, self.temperature)
+
+    def guide(self) -> tuple[Tree, float]:
+        """A tree for finding plans, with few price intervals and with charges for what the relaxation leaves out.
+
+        Its bounds prove nothing. The one at its root, also returned, estimates the best profit.
+        """
+        rows, point = self.relaxation.rows, self.point
+        relaxation = self._relax(rows.take(rows.leading(self.exact.loss[0], int(P("LEAD", 3)))), guide=True)
+        estimate = self.record.bound
+        for temperature in TEMPERATURES[:3] if self.walled else ():
+            point = self._descend(relaxation, temperature, point)
+            exact = relaxation.exact(point, self.open, None)
+            estimate = exact.bound[0]
+            self.planner.try_draft(relaxation.draft(point, exact, 0))
+        return Tree(relaxation, self.planner, point, self.open[0], self.temperature), estimate

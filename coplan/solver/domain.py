@@ -136,6 +136,12 @@ class Domain:
         price[chosen & ~(data.demand(price, spend) > 0)] = np.nan
         return Plan(data, price, sales, production, (production > 0).astype(float), spend)
 
+    def within(self, low: Array, high: Array) -> Domain:
+        """With each constant price held between these (J,) limits, and the other ranges narrowed to suit."""
+        data, held = self.data, self.data.constant[:, None] & (self.low < self.high)
+        limits = np.where(held, low[:, None], data.min_price), np.where(held, high[:, None], data.max_price)
+        return Domain(replace(data, min_price=limits[0], max_price=limits[1])) if held.any() else self
+
     def eased(self, share: float) -> Domain:
         """With a sliver more capacity and stock. Of all the duals that fit a plan, it has the lowest."""
         data = self.data

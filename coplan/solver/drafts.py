@@ -1,38 +1,33 @@
-"""From setups to a plan: a quick one at once, or the best one for those setups, mending them where they fall short."""
-
-from dataclasses import replace
+"""From setups and duals to a draft, and from a draft to a quick plan."""
 
 import numpy as np
 
 from coplan.demand import Array
-from coplan.solver import mra
 from coplan.solver.domain import Domain
-from coplan.solver.primal import Draft, Solution, solve_primal
+from coplan.solver.primal import Draft, Solution, Worth
 from coplan.solver.ranges import cheapest
-from coplan.solver.record import Record
-
-MOST_REPAIRS = 8
 
 
-def unit_worth(domain: Domain, setup: Array, capacity_worth: Array) -> Array:
-    """(J, T) what a unit costs from the cheapest setup; before the first, what it will cost then."""
+def worth_for(domain: Domain, setup: Array, capacity: Array, dollar: float) -> Worth:
+    """A unit is worth what it costs from the cheapest setup so far; before the first, what it would cost then."""
     data = domain.data
-    cost = data.unit_cost + data.capacity_use.T @ capacity_worth
-    worth = cheapest(np.where(setup, cost, np.inf), data.holding_cost)
-    return np.where(np.isinf(worth), cost, worth)
+    cost = data.unit_cost + data.capacity_use.T @ capacity
+    unit = cheapest(np.where(setup, cost, np.inf), data.holding_cost)
+    return Worth(np.where(np.isinf(unit), cost, unit), capacity, dollar)
 
 
-def draft_for(domain: Domain, setup: Array, mu: Array, theta: float, price: Array | None = None) -> Draft:
-    """The best responses to μ and θ as a draft. `price` (J,) is where the constant prices should start."""
-    data, found = domain.data, domain.respond(mu, theta)
+def draft_for(domain: Domain, setup: Array, worth: Worth, price: Array | None = None) -> Draft:
+    """The best responses to the duals, as a draft. `price` (J,) is where the constant prices should start."""
+    data, found = domain.data, domain.respond(worth.unit, worth.dollar)
+    setup = setup & domain.may_set_up
     supplied = np.logical_or.accumulate(setup, axis=1) | (data.opening_stock[:, None] > data.min_stock)
     if price is None:
         weight = domain.seasonality * (supplied & (found.sales > 0)) + 1e-100
         price = np.sum(weight * found.price, axis=1) / weight.sum(axis=1)
     spend = found.spend * supplied
     if domain.budget_binds and data.ad_minimum.any():
-        spend = _ration(domain, mu, theta, spend, supplied)
-    return Draft(setup, np.where(data.constant[:, None], price[:, None], found.price), spend)
+        spend = _ration(domain, worth.unit, worth.dollar, spend, supplied)
+    return Draft(setup, np.where(data.constant[:, None], price[:, None], found.price), spend, worth)
 
 
 def _ration(domain: Domain, mu: Array, theta: float, spend: Array, supplied: Array) -> Array:
@@ -59,7 +54,7 @@ def _ration(domain: Domain, mu: Array, theta: float, spend: Array, supplied: Arr
     return spend
 
 
-def quick_plan(domain: Domain, draft: Draft, mu: Array, capacity_worth: Array, theta: float) -> Solution:
+def quick_plan(domain: Domain, draft: Draft) -> Solution:
     """Make the draft's demand just in time, and scale back what is optional wherever capacity is short.
 
     It takes a few passes over the cells, so a plan is at hand within any time limit. It may well be infeasible.
@@ -70,8 +65,8 @@ def quick_plan(domain: Domain, draft: Draft, mu: Array, capacity_worth: Array, t
     least = domain.least_sales
     if not data.allow_lost_sales:
         least = np.maximum(least, data.demand(domain.high, spend) * (spend > 0))
-    wanted = np.maximum(data.demand(draft.price, spend) * (draft.price > mu), least)
-    setup = draft.setup & domain.may_set_up
+    wanted = np.maximum(data.demand(draft.price, spend) * (draft.price > draft.worth.unit), least)
+    setup = draft.setup
 
     def just_in_time(sales: Array) -> Array:
         due = np.maximum.accumulate(np.cumsum(sales, axis=1) + data.min_stock - data.opening_stock[:, None], axis=1)
@@ -95,68 +90,4 @@ def quick_plan(domain: Domain, draft: Draft, mu: Array, capacity_worth: Array, t
     wish = np.cumsum(wanted - least, axis=1)
     sold = wish + np.minimum(np.minimum.accumulate(free - wish, axis=1), 0.0)
     plan = domain.plan(production, least + np.diff(sold, axis=1, prepend=0.0), spend)
-    return Solution(plan, mu, capacity_worth, theta, settled=False)
-
-
-class Planner:
-    """Solves the primal for drafts, and offers the plans to the record."""
-
-    def __init__(self, domain: Domain, record: Record) -> None:
-        self.domain, self.record = domain, record
-        self._by_mra = mra.applies(domain)
-        self._tried: set[int] = set()
-
-    def settle(self, draft: Draft, near: bool = False) -> Solution:
-        """The best plan for the draft's setups. It is offered, and returned even if it is not feasible."""
-        domain = self.domain
-        self.record.tick()
-        solution = mra.solve_mra(domain, draft) if self._by_mra else None
-        solution = solution or solve_primal(domain, draft, self.record.tick, near)
-        self.record.offer(solution)
-        unused = draft.setup & domain.may_set_up & (solution.plan.setup == 0)
-        if np.any(domain.data.setup_time @ unused * solution.capacity_worth):  # their capacity is free for others
-            return self.settle(solution.draft, near)
-        return solution
-
-    def try_setups(
-        self, setup: Array, capacity_worth: Array, theta: float, price: Array | None = None, quickly: bool = False
-    ) -> None:
-        """Plan with these setups, or with a few changed if they allow no plan."""
-        domain, key = self.domain, hash((setup.tobytes(), None if price is None else price.tobytes()))
-        if key in self._tried:
-            return
-        mu = unit_worth(domain, setup, capacity_worth)
-        draft = draft_for(domain, setup, mu, theta, price)
-        if setup.size > 5000:
-            self.record.offer(quick_plan(domain, draft, mu, capacity_worth, theta))
-        if quickly and self.record.best:
-            return
-        self._tried.add(key)
-        for _ in range(MOST_REPAIRS):
-            solution = self.settle(draft)
-            if not solution.plan.violations():
-                break
-            mended = self._mend(draft.setup & domain.may_set_up, solution)
-            if np.array_equal(mended, draft.setup):
-                return
-            draft = replace(draft, setup=mended)
-        if domain.data.ad_minimum.any() and solution is self.record.best:
-            again = draft_for(domain, solution.draft.setup, solution.unit_worth, solution.dollar_worth, price)
-            if not np.array_equal(again.spend > 0, solution.plan.advertising > 0):
-                self.settle(again)
-
-    def _mend(self, setup: Array, solution: Solution) -> Array:
-        """Change the setups whose elastic duals say that they stand in the way, at most one for a product."""
-        domain, data = self.domain, self.domain.data
-        price = domain.price_unit[:, None]
-        margin = solution.unit_worth - data.unit_cost - data.capacity_use.T @ solution.capacity_worth
-        charge = data.setup_cost + data.setup_time.T @ solution.capacity_worth
-        lot = np.maximum(domain.quantity, data.min_lot)[:, None]
-        gain = np.where(setup, charge - margin * solution.plan.production, (margin * lot - charge) * domain.may_set_up)
-        urgent = gain > 30 * price * lot
-        # Among the urgent changes of a product, the cheapest; and in a period, no more than its capacity may bear.
-        urgent &= gain >= 0.5 * gain.max(axis=1, keepdims=True)
-        rank = np.where(urgent, gain + np.where(setup, 0.0, 1e-3 * gain * np.linspace(0, 1, setup.shape[1])), 0.0)
-        rank *= rank == rank.max(axis=1, keepdims=True)
-        order = np.argsort(np.argsort(-rank, axis=0, kind="stable"), axis=0)
-        return setup ^ ((rank > 0) & (order < max(1, len(setup) // 20)))
+    return Solution(plan, draft.worth, settled=False)

@@ -82,7 +82,7 @@ def _problem(model: Model, data: Arrays, shortfall: Shortfall) -> Problem:
 
 def costly_limits(model: Model, domain: Domain, solution: Solution) -> tuple[Limit, ...]:
     """The products' limits whose easing would add profit with these setups, by the gain from easing them by 1%."""
-    data, plan, mu = domain.data, solution.plan, solution.unit_worth
+    data, plan, mu = domain.data, solution.plan, solution.worth.unit
     price, slope = np.nan_to_num(plan.price), np.zeros(data.shape)
     for rows, curve in data.curves():
         slope[rows] = curve.slope(np.where(plan.sales[rows] > 0, price[rows], 1.0))
@@ -94,7 +94,7 @@ def costly_limits(model: Model, domain: Domain, solution: Solution) -> tuple[Lim
     capped = price >= data.max_price * (1 - 1e-6)
     marginal = price + served * ~capped * plan.sales / np.minimum(data.seasonality * slope, -1e-100)
     carry = data.holding_cost + mu - np.append(mu[:, 1:], np.zeros((len(mu), 1)), axis=1)
-    cost = data.unit_cost + data.capacity_use.T @ solution.capacity_worth
+    cost = data.unit_cost + data.capacity_use.T @ solution.worth.capacity
     lot, near = data.min_lot[:, None], 1e-6 * plan.size
     closing = np.zeros(data.shape, dtype=bool)
     closing[:, -1] = [product.closing_stock for product in model.products] == data.min_stock[:, -1]

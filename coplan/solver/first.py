@@ -3,7 +3,8 @@
 import numpy as np
 
 from coplan.solver.domain import Domain
-from coplan.solver.drafts import Planner, draft_for, quick_plan, unit_worth
+from coplan.solver.drafts import draft_for, quick_plan, worth_for
+from coplan.solver.planner import Planner
 from coplan.solver.primal import Solution
 
 
@@ -31,9 +32,7 @@ def first_plans(planner: Planner) -> Solution:
     cycle = np.clip(np.sqrt(2 * data.setup_cost.mean(axis=1) / carrying), 1, periods).astype(int)[:, None]
     staggered = ((np.arange(periods) + np.arange(products)[:, None]) % cycle == 0) | (np.arange(periods) == 0)
     for setup in (staggered, np.ones_like(staggered), np.zeros_like(staggered)):
-        setup &= domain.may_set_up
-        mu = unit_worth(domain, setup, free)
-        solution = quick_plan(domain, draft_for(domain, setup, mu, 1.0), mu, free, 1.0)
+        solution = quick_plan(domain, draft_for(domain, setup, worth_for(domain, setup & domain.may_set_up, free, 1.0)))
         record.offer(solution)
         if record.profit > 0:
             break

@@ -9,8 +9,8 @@ from coplan.arrays import Arrays
 from coplan.demand import Array
 from coplan.solver import ranges
 from coplan.solver.factory import Factory
-from coplan.solver.milp import Expression, Program, total, value
-from coplan.solver.polygon import add_spend
+from coplan.solver.milp import Expression, Program, Stop, total, value
+from coplan.solver.pieces import add_spend
 from coplan.solver.record import Record
 from coplan.solver.response import Cells
 
@@ -82,7 +82,7 @@ def diagnose(data: Arrays, solver: str, record: Record) -> Diagnosis:
     factory.add_capacity()
     if spends and math.isfinite(data.ad_budget):
         program.at_most(total(spends), data.ad_budget + leeway("ad_budget", 0, 0, data.ad_budget))
-    outcome = program.minimise(total(blame), 1e-2, 1e-7, solver, record, share=0.02)
+    outcome = program.minimise(total(blame), 1e-2, Stop(1e-7, 0.02), solver, record)
     if outcome.interrupted:
         raise KeyboardInterrupt
     if not outcome.found:

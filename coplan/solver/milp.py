@@ -20,9 +20,11 @@ from coplan.solver.record import Record
 
 Expression = Any  # a pulp.LpAffineExpression, or a number
 DEFAULT_SOLVER = "HiGHS"
-_HIGHS_OPTIONS = {"threads": 1, "mip_feasibility_tolerance": 1e-7, "small_matrix_value": 1e-12}
+_HIGHS_OPTIONS = {"threads": 1, "small_matrix_value": 1e-12}
 # A small program is solved several times faster by plain branching than with the aids meant for hard ones.
-_FEW_SWITCHES = 150
+import os
+
+_FEW_SWITCHES = int(os.environ.get("FEW", 150))
 _PLAIN_BRANCHING = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
@@ -43,6 +45,14 @@ class Outcome(NamedTuple):
     bound: float  # no solution is below it; inf if there is no solution
     found: bool  # whether the variables now hold a solution
     interrupted: bool = False
+
+
+class Stop(NamedTuple):
+    """How near to the least cost will do, as an amount or as a share, and how many nodes may be searched."""
+
+    amount: float
+    share: float = 0.0
+    nodes: int | None = None
 
 
 def find_solver(name: str) -> str:
@@ -68,6 +78,7 @@ class Program:
         self._variables: list[Any] = []
         self._rows: list[Any] = []
         self._contradiction = False
+        self._start: dict[int, float] = {}
 
     def number(self, unit: float, low: float = 0.0, high: float = math.inf) -> Expression:
         """A variable of about the size `unit`."""
@@ -78,6 +89,12 @@ class Program:
     def switch(self) -> Expression:
         """A variable that is 0 or 1."""
         return self._add(0.0, 1.0, pulp.LpInteger) * 1.0
+
+    def suggest(self, switches: list[Expression], values: Iterable[float]) -> None:
+        """Give the switches' values in a good solution. Those that are plain numbers are passed over."""
+        for switch, known in zip(switches, values, strict=True):
+            if not isinstance(switch, float):
+                self._start[int(next(iter(switch)).name[1:])] = float(known)
 
     def _add(self, low: float, high: float, kind: str) -> Any:
         limits = (float(limit) if math.isfinite(limit) else None for limit in (low, high))
@@ -105,13 +122,12 @@ class Program:
         self,
         cost: Expression,
         unit: float,
-        tolerance: float,
+        stop: Stop,
         solver: str,
         record: Record,
         watch: Callable[[float], None] = lambda bound: None,
-        share: float = 0.0,
     ) -> Outcome:
-        """Solve to within `tolerance` or `share` of the least cost, or until time is up. `watch` hears of the bound."""
+        """Solve until `stop` is met or time is up. `watch` hears of the bound as it rises."""
         if self._contradiction:
             return Outcome(math.inf, False)
         cost = pulp.lpSum([cost])
@@ -120,7 +136,9 @@ class Program:
         self._problem.setObjective(pulp.LpAffineExpression([(v, cost.get(v, 0.0) / unit) for v in self._variables]))
         record.tick()
         if solver == DEFAULT_SOLVER:
-            outcome = self._by_highs(tolerance / unit, share, record, lambda bound: watch(bound * unit + cost.constant))
+            outcome = self._by_highs(
+                stop._replace(amount=stop.amount / unit), record, lambda bound: watch(bound * unit + cost.constant)
+            )
         else:
             outcome = self._by_pulp(record, solver)
         return outcome._replace(bound=outcome.bound * unit + cost.constant)
@@ -140,14 +158,21 @@ class Program:
         proven = finished and self._problem.sol_status == pulp.LpSolutionOptimal
         return Outcome(value(self._problem.objective) if proven else -math.inf, found)
 
-    def _by_highs(self, tolerance: float, share: float, record: Record, watch: Callable[[float], None]) -> Outcome:
+    def _by_highs(self, enough: Stop, record: Record, watch: Callable[[float], None]) -> Outcome:
         """HiGHS runs on a thread of its own, so that this one can report progress and take a Ctrl-C."""
         highs, integers = self._load()
-        limits = {"mip_abs_gap": float(tolerance), "mip_rel_gap": share, "time_limit": max(record.remaining, 0.01)}
+        limits = {
+            "mip_abs_gap": float(enough.amount),
+            "mip_rel_gap": enough.share,
+            "mip_max_nodes": enough.nodes or 2**31 - 1,
+            "time_limit": max(record.remaining, 0.01),
+        }
         for name, setting in (
             _HIGHS_OPTIONS | limits | (_PLAIN_BRANCHING if integers <= _FEW_SWITCHES else {})
         ).items():
             highs.setOptionValue(name, setting)
+        if len(self._start) == integers > 0:  # a partial start would have HiGHS report the bounds of a smaller problem
+            highs.setSolution(integers, np.array(list(self._start), np.int32), np.array(list(self._start.values())))
         stop, done, bounds = threading.Event(), threading.Event(), [-math.inf]
 
         def look_in(event: Any) -> None:

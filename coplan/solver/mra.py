@@ -8,7 +8,7 @@ import numpy as np
 
 from coplan.demand import Array
 from coplan.solver.domain import Domain
-from coplan.solver.primal import Draft, Solution
+from coplan.solver.primal import Draft, Solution, Worth
 
 MOST_CELLS = 40  # beyond this the interior-point method is the faster
 MOST_SWEEPS = 60
@@ -51,7 +51,7 @@ def solve_mra(domain: Domain, draft: Draft) -> Solution | None:
             spend, theta = advertising_step(domain, sales)
         if np.all(np.abs(made - before) <= 1e-10 * domain.quantity[:, None]):
             plan = domain.plan(made.sum(axis=2).T, sales, spend)
-            return Solution(plan, choke - sales * inverse, np.tile(worth, (len(data.capacity), 1)), theta)
+            return Solution(plan, Worth(choke - sales * inverse, np.tile(worth, (len(data.capacity), 1)), theta))
     return None
 
 

@@ -10,10 +10,10 @@ def descend(
     relaxation: Relaxation,
     points: Array,
     fixed: Array,
-    temperature: float,
-    tolerance: float,
-    steps: int = 30,
-    cutoff: float = -1e90,
+    temperature: Array,
+    tolerance: Array,
+    steps: int,
+    cutoff: float,
 ) -> tuple[Array, Smooth]:
     """Improve each point until a step promises less than `tolerance`, or its value falls below `cutoff`."""
     points = points.copy()
@@ -27,12 +27,12 @@ def descend(
                 relaxation, points[moved], now.gradient[moved], now.hessian[moved], damping[moved]
             )
             length[moved] = 1.0
-        live = live[(-slope[live] > tolerance) & (length[live] > 1e-4) & (now.value[live] > cutoff)]
+        live = live[(-slope[live] > tolerance[live]) & (length[live] > 1e-4) & (now.value[live] > cutoff)]
         if not live.size:
             break
         step = length[live, None] * direction[live]
         trial = np.clip(points[live] + step, 0.0, relaxation.top)
-        there = relaxation.smooth(trial, fixed[live], temperature)
+        there = relaxation.smooth(trial, fixed[live], temperature[live])
         promised, change = length[live] * slope[live], there.value - now.value[live]
         good = change < 1e-3 * promised
         # After an overshoot, try where the tangents at the two ends meet: that is where the unseen kink lies.

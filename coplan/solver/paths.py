@@ -28,7 +28,6 @@ class Blend(NamedTuple):
     mean: Array  # (F, T, nodes)
     hessian: Array  # (F, T, F, T, nodes)
     setup: Array  # (T, products, nodes) the weight of the patterns with a setup in the period
-    weight: Array  # (rows, nodes) each row's share of its product
 
 
 def _as_first(run: Run, total: Array) -> Array:
@@ -69,8 +68,8 @@ def _soft_maximum(values: Array, softness: Array) -> tuple[Array, Array]:
     return top + softness * np.log(total), weights / total
 
 
-def blend(block: Block, duals: Duals, fixed: Array, temperature: float) -> Blend:
-    """`temperature` is τ as a share of each product's typical revenue in a period."""
+def blend(block: Block, duals: Duals, fixed: Array, temperature: Array) -> Blend:
+    """`temperature` (nodes,) is τ as a share of each product's typical revenue in a period."""
     unit, setup, settled = block.charges(duals, fixed)
     softness, periods = temperature * block.money, len(unit)
     respond = block.soft(duals.dollar, softness)
@@ -90,7 +89,7 @@ def blend(block: Block, duals: Duals, fixed: Array, temperature: float) -> Blend
     mean, hessian, setups = _moments(block, runs, steps, first_steps, entry * weight, fixed == 0, softness)
     mean[:-1] += np.sum(block.time[:, None] * (weight * (fixed > 0)), axis=2)
     mean[-1, 0] += np.sum(weight * entry[-1] * spent_unmade, axis=0)
-    return Blend(value.sum(axis=0), mean, hessian, setups, weight)
+    return Blend(value.sum(axis=0), mean, hessian, setups)
 
 
 def _by_product(block: Block, array: Array) -> Array:

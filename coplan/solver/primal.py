@@ -7,7 +7,7 @@ near the draft.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,14 @@ from coplan.solver.network import Columns, Network, Rows, cut
 ELASTIC = 1e4  # the cost of breaking a limit, in typical prices
 
 
+class Worth(NamedTuple):
+    """What one more of each thing is worth."""
+
+    unit: Array  # (J, T) μ
+    capacity: Array  # (R, T) λ
+    dollar: float  # θ ≥ 1, of the advertising budget
+
+
 @dataclass(frozen=True)
 class Draft:
     """Setups to keep, and prices and spends to start from; each (J, T). A spend of 0 under a minimum stays 0."""
@@ -27,21 +35,20 @@ class Draft:
     setup: Array
     price: Array
     spend: Array
+    worth: Worth  # the duals that the draft answers to
 
 
 @dataclass(frozen=True)
 class Solution:
-    """A plan, which breaks some rule if its setups allow no better, and the worth of one more of each thing."""
+    """A plan, which breaks some rule if its setups allow no better, and its duals."""
 
     plan: Plan
-    unit_worth: Array  # (J, T) μ
-    capacity_worth: Array  # (R, T) λ
-    dollar_worth: float  # θ ≥ 1
+    worth: Worth
     settled: bool = True  # whether the plan is the best for its setups
 
     @property
     def draft(self) -> Draft:
-        return Draft(self.plan.setup > 0, self.plan.price, self.plan.advertising)
+        return Draft(self.plan.setup > 0, self.plan.price, self.plan.advertising, self.worth)
 
 
 def solve_primal(domain: Domain, draft: Draft, tick: Callable[[], None], near: bool = False) -> Solution:
@@ -183,12 +190,16 @@ class _FixedSetups:
             fall[rows] = np.where(cells.low < cells.high, -1 / np.minimum(cells.curve.slope(price[rows]), -1e-100), 0.0)
             bend[rows] = fall[rows] / cells.curve.pass_through(price[rows])
         price, fall, bend = (np.where(gamma > 0, array, 0.0) for array in (price, fall, bend))
+        bend = np.where(constant, np.maximum(bend, fall / 2), bend)  # some, even where revenue has none
         by_volume = fall * (gamma * (volume + at.lift) - at.lost * constant) - gamma * price
         spend = self._spend(at.lift)
         lift_cost = np.where(at.lift > 0, spend / (self.exponent * at.lift), 0.0)
         lift_bend = np.where(at.lift > 0, lift_cost * (1 / self.exponent - 1) / at.lift, 0.0) * (1 + max(y[-1], 0.0))
         # As v·(v + u) = (v² + (v + u)² − u²)/2, moving curvature onto sales stands in for the cross term.
         moved = np.minimum(bend / 2, fall) * (at.lift > 0)
+        # Where sales are lost, they do not follow the price, and revenue is straight in it.
+        following = 0.05 + 0.95 / (1 + (at.lost * constant / (0.02 * np.maximum(at.sales, 1e-100))) ** 2)
+        moved, bend = moved * following, bend * following
         gradient = {"lift": lift_cost - gamma * price, "lost": np.where(constant, price, self.domain.high)}
         hessian = {
             "sales": np.where(gamma > 0, moved / gamma, 0.0),
@@ -217,4 +228,4 @@ class _FixedSetups:
         plan = self.domain.plan(at.production, at.sales, self._spend(at.lift))
         spare = at.idle > 1e-6 * self.domain.load[:, None]
         theta = 1 + max(float(y[-1]), 0.0) * bool(self.budget and at.unspent[0] < 1e-6 * self.budget)
-        return Solution(plan, -worth.balance, np.where(spare, 0.0, np.maximum(worth.capacity, 0.0)), theta)
+        return Solution(plan, Worth(-worth.balance, np.where(spare, 0.0, np.maximum(worth.capacity, 0.0)), theta))

@@ -45,6 +45,10 @@ class Record:
         """Whether it is proven that there is no plan."""
         return self.best is None and self.bound <= self.worst
 
+    @property
+    def over(self) -> bool:
+        return self.closed or self.hopeless
+
     @contextmanager
     def overtime(self) -> Iterator[None]:
         """Allow a moment past the time limit, to finish a plan."""
@@ -74,7 +78,8 @@ class Record:
     def offer(self, solution: Solution) -> bool:
         """Keep a plan if it is feasible and the best so far. A settled plan wins a tie with one that is not."""
         settles = solution.settled and self.best is not None and not self.best.settled
-        needed = self.profit - 10 * self.noise if settles else self.profit + self.noise / 10
+        lead = -100 if settles else 100 if self.best and self.best.settled and not solution.settled else 0.1
+        needed = self.profit + lead * self.noise
         if not solution.plan.profit > needed or solution.plan.violations():
             return False
         self.best, self.profit = solution, solution.plan.profit

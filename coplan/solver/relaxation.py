@@ -14,6 +14,8 @@ from coplan.demand import Array
 from coplan.solver import paths
 from coplan.solver.arcs import Block, Duals
 from coplan.solver.domain import Domain
+from coplan.solver.drafts import draft_for, worth_for
+from coplan.solver.primal import Draft
 
 
 class Rows(NamedTuple):
@@ -26,13 +28,31 @@ class Rows(NamedTuple):
     def take(self, index: Array) -> "Rows":
         return Rows(*(column[index] for column in self))
 
+    def leading(self, loss: Array, count: int) -> Array:
+        """Whether each row is among the `count` of its product that lose the least."""
+        rank = np.empty_like(self.owner)
+        rank[np.lexsort((loss, self.owner))] = np.arange(len(loss)) - np.searchsorted(self.owner, self.owner)
+        return rank < count
+
+    def split(self, knots: Array, chosen: Array) -> "Rows":
+        """With each chosen row cut at those of its (rows, K) knots that lie within it."""
+        inside = chosen[:, None] & (knots > self.low[:, None]) & (knots < self.high[:, None])
+        always = np.ones((len(inside), 1), dtype=bool)
+        starts, ends = np.hstack([always, inside]), np.hstack([inside, always])
+        low, high = np.column_stack([self.low, knots])[starts], np.column_stack([knots, self.high])[ends]
+        return Rows(self.owner.repeat(starts.sum(axis=1)), low, high)
+
+    def hull(self) -> tuple[Array, Array]:
+        """Each product's lowest and highest price."""
+        starts = np.unique(self.owner, return_index=True)[1]
+        return np.minimum.reduceat(self.low, starts), np.maximum.reduceat(self.high, starts)
+
 
 class Smooth(NamedTuple):
     value: Array  # (nodes,)
     gradient: Array  # (nodes, duals), without overtime's part
     hessian: Array  # (nodes, duals, duals)
     setup: Array  # (nodes, J, T) weights
-    weight: Array  # (nodes, rows)
 
 
 class Exact(NamedTuple):
@@ -50,7 +70,7 @@ def whole_rows(domain: Domain) -> Rows:
 class Relaxation:
     """With `rows` of only some products, it is a scale model: they get their share of the capacity and budget."""
 
-    def __init__(self, domain: Domain, rows: Rows, tick: Callable[[], None], dollar: float = 1.0) -> None:
+    def __init__(self, domain: Domain, rows: Rows, tick: Callable[[], None], dollar: float, guide: bool) -> None:
         self.domain, self.rows, self.tick = domain, rows, tick
         data, periods = domain.data, domain.shape[1]
         self.blocks: list[tuple[Array, Block]] = []
@@ -67,7 +87,7 @@ class Relaxation:
                     np.where(held, rows.low[part, None], own.low),
                     np.where(held, rows.high[part, None], own.high),
                 )
-                self.blocks.append((part, Block(domain, replace(own, low=low, high=high), owner, dollar)))
+                self.blocks.append((part, Block(domain, replace(own, low=low, high=high), owner, dollar, guide)))
         present = np.unique(rows.owner)
         load = data.capacity_use[:, present] @ domain.quantity[present] + data.setup_time[:, present].sum(axis=1)
         share = np.where(load > 0, load / domain.load, 1.0)[:, None]
@@ -87,27 +107,28 @@ class Relaxation:
         natural = (points * self.unit).T
         return Duals(natural[:-1].reshape(-1, self.domain.shape[1], len(points)), 1 + natural[-1])
 
-    def constant_prices(self, loss: Array) -> Array | None:
-        """(J,) the middle of each product's best interval, given the `loss` of one node; None if there are no intervals."""
-        if len(loss) == self.domain.shape[0]:
-            return None
-        leader = np.lexsort((loss, self.rows.owner))[np.unique(self.rows.owner, return_index=True)[1]]
-        low, high = self.rows.low[leader], self.rows.high[leader]
-        return (low + np.where(np.isinf(high), low, high)) / 2
+    def draft(self, points: Array, exact: Exact, node: int) -> Draft:
+        """A node's best patterns as a draft. A constant price starts in the middle of its best interval."""
+        duals, setup, price = self.duals(points[node : node + 1]), exact.setup[node], None
+        if len(self.rows.owner) > self.domain.shape[0]:
+            _, low, high = self.rows.take(self.rows.leading(exact.loss[node], 1))
+            price = (low + np.where(np.isinf(high), low, high)) / 2
+        worth = worth_for(self.domain, setup, duals.capacity[:, :, 0], float(duals.dollar[0]))
+        return draft_for(self.domain, setup, worth, price)
 
     def _worth(self, points: Array) -> Array:
         return points @ self.supply + np.maximum(points - self.kink, 0.0) @ self.extra
 
-    def smooth(self, points: Array, fixed: Array, temperature: float) -> Smooth:
+    def smooth(self, points: Array, fixed: Array, temperature: Array) -> Smooth:
         """`fixed` is (nodes, J, T): 1 for a setup, −1 for none and 0 where the choice is open."""
-        duals, nodes = self.duals(points), len(points)
+        duals = self.duals(points)
         value, mean, hessian = self._worth(points), 0.0, 0.0
-        setup, weight = np.zeros(fixed.shape, dtype=np.float32), np.zeros((nodes, len(self.rows.owner)))
-        for part, block in self.blocks:
+        setup = np.zeros(fixed.shape, dtype=np.float32)
+        for _, block in self.blocks:
             self.tick()
             blend = paths.blend(block, duals, np.ascontiguousarray(fixed[:, block.owner].T), temperature)
             value, mean, hessian = value + blend.value, mean + blend.mean, hessian + blend.hessian
-            setup[:, block.products], weight[:, part] = blend.setup.T, blend.weight.T
+            setup[:, block.products] = blend.setup.T
         size = len(self.unit) - 1
 
         def pooled(array: Array) -> Array:  # one budget serves all the periods
@@ -115,7 +136,7 @@ class Relaxation:
             return np.concatenate([flat[:size], flat[size:].sum(axis=0, keepdims=True)])
 
         square = pooled(np.moveaxis(pooled(hessian), 0, 2)).transpose(2, 0, 1) * self.unit * self.unit[:, None]
-        return Smooth(value, self.supply - pooled(mean).T * self.unit, square, setup, weight)
+        return Smooth(value, self.supply - pooled(mean).T * self.unit, square, setup)
 
     def exact(self, points: Array, fixed: Array, precision: float | None) -> Exact:
         """The bound is proven if there is a `precision`: see `ceiling`."""

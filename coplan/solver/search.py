@@ -18,15 +18,16 @@ from coplan.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Settings
 from coplan.solver import infeasible, milp
 from coplan.solver.decomposition import Decomposition
 from coplan.solver.domain import Domain
-from coplan.solver.drafts import Planner
+from coplan.solver.drafts import draft_for
+from coplan.solver.planner import Planner
 from coplan.solver.explain import costly_limits, shortfall_problems
 from coplan.solver.first import first_bound, first_plans, worst_profit
 from coplan.solver.master import Master
 from coplan.solver.outer import outer_approximation
 from coplan.solver.primal import Solution, solve_primal
 from coplan.solver.record import OutOfTime, Record
-from coplan.solver.relaxation import Relaxation
-from coplan.solver.tree import Tree
+from coplan.solver.tree import HASTE, Tree
+from coplan.solver.windows import improve_by_windows
 
 import os
 
@@ -67,7 +68,7 @@ def solve(
         if record.hopeless:
             raise _infeasible(model, data, solver, record, [])
         raise NoPlanError(_NO_PLAN[status])
-    worth = _finish(planner, hurry=status == "interrupted")
+    solution = _finish(planner, hurry=status == "interrupted")
     return Result(
         status="optimal" if record.closed else status,
         bound=record.bound,
@@ -75,9 +76,9 @@ def solve(
         iterations=record.iterations,
         model=model,
         plan=record.best.plan,
-        shadow_price=worth.capacity_worth,
-        budget_worth=worth.dollar_worth - 1,
-        limits=costly_limits(model, planner.domain, worth),
+        shadow_price=solution.worth.capacity,
+        budget_worth=solution.worth.dollar - 1,
+        limits=costly_limits(model, planner.domain, solution),
         history=tuple(record.history),
     )
 
@@ -98,34 +99,42 @@ def _search(model: Model, planner: Planner, solver: str) -> None:
     rough = first_plans(planner)
     root = Decomposition(planner)
     root.solve()
-    _settle_best(planner)
-    if record.closed or record.hopeless:
+    planner.settle_best()
+    if record.over:
         return
-    if cells > SMALL:
-        tree = Tree(
-            Relaxation(domain, root.rows.take(root.narrowed()[2]), record.tick, 1 + root.point[0, -1]),
-            planner,
-            root.point,
-            root.temperature,
+    tree_suits = cells > SMALL
+    if tree_suits:
+        guide, estimate = root.guide()
+        guide.beam(guide.root, 1)
+        # The tree cannot close what its relaxation leaves out, and a master with given prices is exact.
+        tree_suits = root.exact.bound[0] - estimate <= record.gap * abs(estimate) / 2 and np.any(
+            domain.low < domain.high
         )
-        tree.beam(tree.root(), 1, haste=P("HASTE", 0.3))
     if record.best is None:
         diagnosis = infeasible.diagnose(domain.data, solver, record)
         if diagnosis.impossible:
             raise InfeasibleError(shortfall_problems(model, domain.data, diagnosis.shortfalls))
         if diagnosis.setup is not None:
-            planner.try_setups(diagnosis.setup, rough.capacity_worth, rough.dollar_worth)
-    if cells > SMALL and not record.closed and P("TREE", 1):
-        tree.search(root.narrowed()[0], math.inf if cells > LARGE else None)
-    if not record.closed:
-        fixed, prices, _ = root.narrowed()
-        outer_approximation(Master(domain, fixed, prices, record.best or rough, record.gap), planner, solver)
+            planner.try_draft(draft_for(domain, diagnosis.setup, rough.worth))
+    if (tree_suits or cells > LARGE) and not record.over:
+        _branch_and_bound(root.proof(), guide)
+    elif cells > SMALL and np.any(domain.low < domain.high):
+        guide.beam(guide.root, min(8, guide.batch))
+    if not record.over and cells <= LARGE:
+        master = Master(domain, root.narrowed(), record.best or rough, record.gap)
+        if cells > P("WMIN", 100):
+            improve_by_windows(master, planner, solver)
+        outer_approximation(master, planner, solver)
 
 
-def _settle_best(planner: Planner) -> None:
-    best = planner.record.best
-    if best is not None and not best.settled:
-        planner.settle(best.draft)
+def _branch_and_bound(proof: Tree, guide: Tree) -> None:
+    """Take turns at lowering the bound and at looking for plans below the best open nodes, ever more widely."""
+    width = int(P("W0", 2))
+    guide.falls, guide.counts = proof.falls, proof.counts
+    while len(proof.open.bound) and not proof.record.over:
+        proof.prove(int(P("PN", 6) * width))
+        guide.beam(proof.open.best(min(width, guide.batch)), min(width, guide.batch), HASTE / max(width / 8, 1))
+        width *= int(P("GROW", 3))
 
 
 def _finish(planner: Planner, hurry: bool) -> Solution:
@@ -137,11 +146,11 @@ def _finish(planner: Planner, hurry: bool) -> Solution:
     if hurry:
         record.time_limit = record.seconds
     with record.overtime(), contextlib.suppress(OutOfTime, KeyboardInterrupt):
-        _settle_best(planner)
+        planner.settle_best()
         assert record.best is not None
         if domain.seasonality.size <= LARGE:
             eased = solve_primal(domain.eased(1e-6), record.best.draft, record.tick, near=True)
-            return Solution(record.best.plan, eased.unit_worth, eased.capacity_worth, eased.dollar_worth)
+            return Solution(record.best.plan, eased.worth)
     assert record.best is not None
     return record.best
 
