@@ -10,9 +10,6 @@ from coplan.solver.newton import descend
 from coplan.solver.relaxation import Exact, Relaxation, Rows, whole_rows
 from coplan.solver.tree import Tree
 
-import os
-
-P = lambda k, v: float(os.environ.get(k, v))
 SAMPLE = 250  # the products in the scale model that gives a large model its first duals
 TEMPERATURES = (1e-2, 2.5e-3, 6e-4, 1.5e-4)
 FIRST_KNOTS = np.array([-0.25, -0.08, -0.025, 0.025, 0.08, 0.25])  # as shares of the margin, about the likely price
@@ -35,7 +32,7 @@ class Decomposition:
     def __init__(self, planner: Planner) -> None:
         self.planner, self.domain, self.record = planner, planner.domain, planner.record
         self.open = np.where(self.domain.may_set_up, 0, -1).astype(np.int8)[None]
-        self.temperature = float(np.clip(P("TG", 1) * self.record.gap, P("TMIN", 5e-4), 2e-3))
+        self.temperature = 2e-3
         self.point = np.zeros((1, self.domain.data.capacity.size + 1))
 
     def solve(self) -> None:
@@ -108,7 +105,7 @@ class Decomposition:
             width, loss = np.where(np.isinf(rows.high), 3 * rows.low, rows.high - rows.low), self.exact.loss[0]
             knots = rows.low[:, None] + width[:, None] * [1 / 3, 2 / 3]
             chosen = domain.data.constant[rows.owner] & rows.leading(loss, 2)
-            chosen &= (width > P("WIDE", 0.012) * margin[rows.owner]) & (loss <= 2e-3 * domain.money[rows.owner])
+            chosen &= (width > 0.012 * margin[rows.owner]) & (loss <= 2e-3 * domain.money[rows.owner])
 
     def narrowed(self) -> Narrowed:
         exact, least = self.exact, self.record.profit - 100 * self.record.noise
@@ -128,7 +125,7 @@ class Decomposition:
         Its bounds prove nothing. The one at its root, also returned, estimates the best profit.
         """
         rows, point = self.relaxation.rows, self.point
-        relaxation = self._relax(rows.take(rows.leading(self.exact.loss[0], int(P("LEAD", 3)))), guide=True)
+        relaxation = self._relax(rows.take(rows.leading(self.exact.loss[0], 3)), guide=True)
         estimate = self.record.bound
         for temperature in TEMPERATURES[:3] if self.walled else ():
             point = self._descend(relaxation, temperature, point)

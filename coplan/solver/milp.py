@@ -22,9 +22,7 @@ Expression = Any  # a pulp.LpAffineExpression, or a number
 DEFAULT_SOLVER = "HiGHS"
 _HIGHS_OPTIONS = {"threads": 1, "small_matrix_value": 1e-12}
 # A small program is solved several times faster by plain branching than with the aids meant for hard ones.
-import os
-
-_FEW_SWITCHES = int(os.environ.get("FEW", 150))
+_FEW_SWITCHES = 150
 _PLAIN_BRANCHING = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,

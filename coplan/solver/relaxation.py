@@ -101,7 +101,7 @@ class Relaxation:
         self.kink = np.append(data.overtime_cost, 0.0) / self.unit
         self.top = np.where(endless, self.kink, 1e6)
         self.top[-1] = 1e12 * domain.budget_binds
-        self.damping = np.append(np.ones(len(self.unit) - 1), budget / self.money or 1.0)
+        self.damping = np.append(np.ones(len(self.unit) - 1), min(budget / self.money, 1.0) or 1.0)
 
     def duals(self, points: Array) -> Duals:
         natural = (points * self.unit).T

@@ -29,10 +29,7 @@ from coplan.solver.record import OutOfTime, Record
 from coplan.solver.tree import HASTE, Tree
 from coplan.solver.windows import improve_by_windows
 
-import os
-
-P = lambda k, v: float(os.environ.get(k, v))
-SMALL = int(P("SMALL", 20))  # products × periods up to which the outer approximation needs no help
+SMALL = 20  # products × periods up to which the outer approximation needs no help
 LARGE = 3000  # and beyond which a MILP is too slow to help
 
 
@@ -105,7 +102,7 @@ def _search(model: Model, planner: Planner, solver: str) -> None:
     tree_suits = cells > SMALL
     if tree_suits:
         guide, estimate = root.guide()
-        guide.beam(guide.root, 1)
+        guide.beam(guide.root, max(guide.batch // 6, 1))
         # The tree cannot close what its relaxation leaves out, and a master with given prices is exact.
         tree_suits = root.exact.bound[0] - estimate <= record.gap * abs(estimate) / 2 and np.any(
             domain.low < domain.high
@@ -118,23 +115,21 @@ def _search(model: Model, planner: Planner, solver: str) -> None:
             planner.try_draft(draft_for(domain, diagnosis.setup, rough.worth))
     if (tree_suits or cells > LARGE) and not record.over:
         _branch_and_bound(root.proof(), guide)
-    elif cells > SMALL and np.any(domain.low < domain.high):
-        guide.beam(guide.root, min(8, guide.batch))
     if not record.over and cells <= LARGE:
         master = Master(domain, root.narrowed(), record.best or rough, record.gap)
-        if cells > P("WMIN", 100):
+        if cells > 100:
             improve_by_windows(master, planner, solver)
         outer_approximation(master, planner, solver)
 
 
 def _branch_and_bound(proof: Tree, guide: Tree) -> None:
     """Take turns at lowering the bound and at looking for plans below the best open nodes, ever more widely."""
-    width = int(P("W0", 2))
+    width = 4
     guide.falls, guide.counts = proof.falls, proof.counts
     while len(proof.open.bound) and not proof.record.over:
-        proof.prove(int(P("PN", 6) * width))
+        proof.prove(int(3 * width))
         guide.beam(proof.open.best(min(width, guide.batch)), min(width, guide.batch), HASTE / max(width / 8, 1))
-        width *= int(P("GROW", 3))
+        width *= 3
 
 
 def _finish(planner: Planner, hurry: bool) -> Solution:

@@ -12,14 +12,11 @@ from coplan.solver.planner import Planner
 from coplan.solver.newton import descend
 from coplan.solver.relaxation import Exact, Relaxation, Smooth
 
-import os
-
-P = lambda k, v: float(os.environ.get(k, v))
-DOUBT = P("DOUBT", 0.05)  # a setup whose weight is this far from 0 and from 1 is still undecided
+DOUBT = 0.05  # a setup whose weight is this far from 0 and from 1 is still undecided
 COLDEST = 1e-5
-NEWTON_STEPS = int(P("STEPS", 8))
-BATCH_CELLS = P("BATCH", 150_000)  # rows × periods² × nodes: enough to hide numpy's overhead, and still in the cache
-HASTE = P("HASTE", 0.3)  # the share of the undecided products that a beam rounds at each step
+NEWTON_STEPS = 5
+BATCH_CELLS = 80_000  # rows × periods² × nodes: enough to hide numpy's overhead, and still in the cache
+HASTE = 0.3  # the share of the undecided products that a beam rounds at each step
 
 
 class Nodes(NamedTuple):
@@ -60,7 +57,7 @@ class Tree:
         self.batch = int(np.clip(BATCH_CELLS // (len(relaxation.rows.owner) * domain.shape[1] ** 2), 2, 256))
         # What fixing each setup, off or on, has cost the bound per unit of weight moved; first guessed from its cost.
         charge = domain.data.setup_cost + domain.data.setup_time.T @ relaxation.duals(point).capacity[:, :, 0]
-        self.falls = np.stack([P("GUESS", 0.2) * (charge + 0.01 * domain.money[:, None])] * 2)
+        self.falls = np.stack([0.2 * (charge + 0.01 * domain.money[:, None])] * 2)
         self.counts = np.ones_like(self.falls)
         self.dropped = -np.inf  # the highest bound of all that the proof has left behind
 
@@ -68,10 +65,14 @@ class Tree:
         """Search `width` branches side by side, down to plans."""
         while len(nodes.bound) and not self.record.closed:
             cutoff = max(self.record.profit + self.record.noise, self.record.worst)
-            nodes, smooth, exact = self._evaluate(nodes, cutoff, None)
-            keep = np.flatnonzero((nodes.bound > cutoff) & (_doubt(nodes, smooth).max(axis=(1, 2)) >= DOUBT))
-            nodes = self._branch(
-                nodes, smooth, exact, keep[np.argsort(-smooth.value[keep], kind="stable")[:width]], haste
+            nodes, smooth, exact, falling = self._evaluate(nodes, cutoff, None)
+            keep = np.flatnonzero(
+                (nodes.bound > cutoff) & (falling | (_doubt(nodes, smooth).max(axis=(1, 2)) >= DOUBT))
+            )
+            keep = keep[np.argsort(-smooth.value[keep], kind="stable")]
+            keep = keep[np.cumsum(~falling[keep]) <= width][: 2 * width]
+            nodes = self._branch(nodes, smooth, exact, keep[~falling[keep]], haste).plus(
+                nodes.take(keep[falling[keep]])
             )
 
     def prove(self, batches: int) -> None:
@@ -82,40 +83,52 @@ class Tree:
                 return
             order = np.argpartition(-self.open.bound, min(self.batch, len(self.open.bound) - 1))
             cutoff = max(record.cutoff, self.dropped)
-            nodes, smooth, exact = self._evaluate(
+            nodes, smooth, exact, falling = self._evaluate(
                 self.open.take(order[: self.batch]), cutoff, max(record.gap / 100, 1e-9)
             )
             nodes = self._exclude(nodes, exact, max(record.cutoff, cutoff))
             # With nothing left in doubt, what keeps a node's bound up is the smoothing.
-            decided = _doubt(nodes, smooth).max(axis=(1, 2)) < DOUBT
+            decided = ~falling & (_doubt(nodes, smooth).max(axis=(1, 2)) < DOUBT)
             nodes = nodes._replace(
                 temperature=np.where(decided, np.maximum(nodes.temperature / 4, COLDEST), nodes.temperature)
             )
             alive, divisible = nodes.bound > max(record.cutoff, cutoff), (nodes.fixed == 0).any(axis=(1, 2))
-            again = alive & decided & (nodes.temperature > COLDEST)
+            again = alive & (falling | (decided & (nodes.temperature > COLDEST)))
             self.dropped = nodes.bound[~(again | (alive & divisible))].max(initial=self.dropped)
             children = self._branch(nodes, smooth, exact, np.flatnonzero(alive & divisible & ~again), 0.0)
             self.open = self.open.take(order[self.batch :]).plus(children, nodes.take(again))
             record.prove(max(self.open.bound.max(initial=self.dropped), record.profit))
 
-    def _evaluate(self, nodes: Nodes, cutoff: float, precision: float | None) -> tuple[Nodes, Smooth, Exact]:
+    def _evaluate(self, nodes: Nodes, cutoff: float, precision: float | None) -> tuple[Nodes, Smooth, Exact, Array]:
         """Bound the nodes, learn what their branches cost, and plan with the setups of the best decided ones."""
         relaxation = self.relaxation
-        tolerance = P("TOL", 0.05) * nodes.temperature * relaxation.money
-        point, smooth = descend(
+        tolerance = 0.05 * nodes.temperature * relaxation.money
+        point, smooth, falling = descend(
             relaxation, nodes.point, nodes.fixed, nodes.temperature, tolerance, NEWTON_STEPS, cutoff
         )
         exact = relaxation.exact(point, nodes.fixed, precision)
-        moved = nodes.distance > DOUBT
+        moved = (nodes.distance > DOUBT) & ~falling
         fall = np.maximum(nodes.value - np.maximum(smooth.value, cutoff), 0.0)[moved] / nodes.distance[moved]
         np.add.at(self.falls.reshape(-1), nodes.branch[moved], fall)
         np.add.at(self.counts.reshape(-1), nodes.branch[moved], 1)
         bound = np.minimum(exact.bound, nodes.bound)
-        decided = np.flatnonzero(_doubt(nodes, smooth).max(axis=(1, 2)) < (DOUBT if precision is None else 2 * DOUBT))
+        decided = np.flatnonzero(
+            ~falling & (_doubt(nodes, smooth).max(axis=(1, 2)) < (DOUBT if precision is None else 5 * DOUBT))
+        )
         for node in decided[np.argsort(-bound[decided], kind="stable")[:4]]:
             if bound[node] > self.record.profit + self.record.noise:
                 self.planner.try_draft(relaxation.draft(point, exact, node))
-        return nodes._replace(bound=bound, point=point, value=smooth.value, distance=0 * bound), smooth, exact
+        return (
+            nodes._replace(
+                bound=bound,
+                point=point,
+                value=np.where(falling, nodes.value, smooth.value),
+                distance=nodes.distance * falling,
+            ),
+            smooth,
+            exact,
+            falling,
+        )
 
     def _exclude(self, nodes: Nodes, exact: Exact, cutoff: float) -> Nodes:
         """Make the other way each choice that would take the bound below the cutoff."""

@@ -8,12 +8,9 @@ from coplan.solver.planner import Planner
 from coplan.solver.master import Master
 from coplan.solver.milp import Stop
 
-import os
-
-P = lambda k, v: float(os.environ.get(k, v))
-WINDOW = int(P("WINDOW", 48))  # setups that may change at once
-MOST_NODES = int(P("WNODES", 300))
-MOST_PASSES = int(P("PASSES", 3))
+WINDOW = 48  # setups that may change at once
+MOST_NODES = 300
+MOST_PASSES = 3
 
 
 def _windows(products: int, periods: int) -> Iterator[tuple[slice, slice]]:
