@@ -25,7 +25,7 @@ _STAND_INS = {"−": "-", "–": "-", "—": "-", "×": "x", "≤": "<=", "≥":
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    _prepare_streams()
+    prepare_streams()
     try:
         status = _run(argv)
         sys.stdout.flush()
@@ -104,7 +104,7 @@ def _keep_details() -> str:
     return f"Please report it, with the details in {log.name}"
 
 
-def _prepare_streams() -> None:
+def prepare_streams() -> None:
     """Redirected output on Windows is in a code page that lacks α and β: spell out whatever cannot be encoded."""
     codecs.register_error("coplan.spell", _spell)
     sys.stdout, sys.stderr = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()  # None under pythonw

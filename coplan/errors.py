@@ -18,13 +18,12 @@ class Problem:
     cell: str | None = None  # such as "C4"
 
     def __str__(self) -> str:
-        parts = [
-            self.sheet and (f"{self.sheet}!{self.cell}" if self.cell else self.sheet),
-            self.product and f"product {self.product}",
-            self.resource and f"resource {self.resource}",
-            None if self.sheet else self.field,
-            None if self.sheet or self.period is None else f"period {self.period + 1}",
-        ]
+        named = self.message.startswith(f"{self.product or self.resource}, ")  # as in "Line, January: ..."
+        parts = [self.sheet and (f"{self.sheet}!{self.cell}" if self.cell else self.sheet)]
+        if not named:
+            parts += [self.product and f"product {self.product}", self.resource and f"resource {self.resource}"]
+        if not named and not self.sheet:
+            parts += [self.field, None if self.period is None else f"period {self.period + 1}"]
         place = ", ".join(part for part in parts if part)
         return f"{place}: {self.message}" if place else self.message
 
@@ -41,7 +40,7 @@ class CoplanError(Exception):
         super().__init__("\n".join(map(str, self.problems)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.problems,)
+        return type(self), (self.problems,), self.__dict__
 
 
 class InputError(CoplanError, ValueError):
@@ -57,4 +56,6 @@ class InfeasibleError(CoplanError):
 
 
 class NoPlanError(CoplanError):
-    """The search stopped before it found a plan, though one may exist."""
+    """The search stopped before it found a plan, though one may exist. `status` says why, as it does on a result."""
+
+    status = "time_limit"

@@ -73,7 +73,8 @@ def _curve_problems(product: Product) -> Iterator[Problem]:
         for name in form.parameters:
             if getattr(product, name) is None:
                 instead = "" if typed or name == "midpoint" else ", or give today's price, volume and elasticity"
-                yield Problem(f"{fields[name].header} is missing. Enter {fields[name].allowed}{instead}.", name)
+                allowed = fields["beta" if name == "alpha" else name].allowed  # only fixed demand may have α = 0
+                yield Problem(f"{fields[name].header} is missing. Enter {allowed}{instead}.", name)
         if product.alpha == 0:
             yield Problem("Market size (α) is 0. Enter a number above 0, or set the seasonality to 0.", "alpha")
     elif missing := [name for name in ("today_price", "today_volume", "elasticity") if not getattr(product, name)]:

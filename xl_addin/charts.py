@@ -6,7 +6,7 @@ from itertools import cycle
 
 import xlwings as xw
 
-from coplan.workbook.chart_painter import _MOST_MARKERS, PALETTE
+from coplan.workbook.chart_painter import MOST_MARKERS, PALETTE
 from coplan.workbook.sheet import Area, Chart
 from xl_addin.source import cells
 
@@ -71,7 +71,7 @@ def _dress(series: xw.ChartSeries, chart: Chart, kind: str, color: str) -> None:
         return
     if kind != "scatter":
         series.line_color = color
-    if kind == "scatter" or chart.data.height <= 2 or (kind == chart.kind and chart.data.height <= _MOST_MARKERS):
+    if kind == "scatter" or chart.data.height <= 2 or (kind == chart.kind and chart.data.height <= MOST_MARKERS):
         series.set(marker_style="circle", marker_size=5, marker_foreground_color=color, marker_background_color=color)
     else:
         series.marker_style = "none"

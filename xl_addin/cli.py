@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from coplan import __version__
-from coplan.cli import _prepare_streams
+from coplan.cli import prepare_streams
 from coplan.commands.common import printable
 from coplan.errors import CoplanError
 from xl_addin import places
@@ -16,7 +16,7 @@ from xl_addin.log import log, logging_to_file, see_log
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    _prepare_streams()
+    prepare_streams()
     args = _parser().parse_args(argv)
     with logging_to_file():
         try:

@@ -46,14 +46,15 @@ def apex(curve: Curve, cheap: Corner, dear: Corner) -> Corner:
 
 def ceiling(cells: Cells, mu: Array, theta: Array, tolerance: Array) -> Response:
     """The best response, with a value that is proven to be at least φ(μ, θ) and is within about `tolerance` of it."""
-    plain = cells.without_advertising(mu)
-    return better(plain, advertised_ceiling(cells, mu, theta, tolerance)) if cells.advertised else plain
+    if not cells.advertised or cells.concave(theta):
+        return cells.respond(mu, theta)
+    return better(cells.without_advertising(mu), advertised_ceiling(cells, mu, theta, tolerance))
 
 
 def advertised_ceiling(cells: Cells, mu: Array, theta: Array, tolerance: Array) -> Response:
     """The same for a cell that spends at least its minimum, by branch and bound on the price."""
-    found = cells.with_advertising(cells.without_advertising(mu).price, mu, theta)
-    if np.all(cells.low == cells.high):
+    found = cells.with_advertising(mu, theta)
+    if cells.concave(theta) or np.all(cells.low == cells.high):
         return found
     shape = found.value.shape
 

@@ -1,4 +1,4 @@
-"""Cuts R ≤ μS + θW + φ(μ, θ) on each cell's revenue. They hold for any μ and θ, and close in on its concave envelope."""
+"""Cuts R ≤ μS + θW + φ(μ, θ) on each cell's revenue. They hold for any μ and θ, concave or not."""
 
 from typing import NamedTuple
 
@@ -28,7 +28,7 @@ class Cuts:
     def __init__(self, domain: Domain, precision: float) -> None:
         self.domain, self.tolerance = domain, precision * domain.money[:, None]
         self.of: list[list[list[Cut]]] = [[[] for _ in range(domain.shape[1])] for _ in range(domain.shape[0])]
-        self.straight = (domain.low == domain.high) | (domain.seasonality == 0)
+        self.straight: Array = (domain.low == domain.high) | (domain.seasonality == 0)
         self.count = 0
 
     def add(self, mu: Array, theta: Array, where: Array = True) -> Array:

@@ -1,17 +1,18 @@
-"""The root of the decomposition: the best prices for capacity and the budget, their bound, and the plans they suggest."""
+"""The root of the decomposition: the best prices for capacity and the budget, their bound, and their plans."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from coplan.demand import Array
-from coplan.solver.planner import Planner
 from coplan.solver.newton import descend
+from coplan.solver.planner import Planner
 from coplan.solver.relaxation import Exact, Relaxation, Rows, whole_rows
 from coplan.solver.tree import Tree
 
 SAMPLE = 250  # the products in the scale model that gives a large model its first duals
 TEMPERATURES = (1e-2, 2.5e-3, 6e-4, 1.5e-4)
+TREE_TEMPERATURE = 2e-3
 FIRST_KNOTS = np.array([-0.25, -0.08, -0.025, 0.025, 0.08, 0.25])  # as shares of the margin, about the likely price
 MOST_SPLITS = 4
 
@@ -32,7 +33,7 @@ class Decomposition:
     def __init__(self, planner: Planner) -> None:
         self.planner, self.domain, self.record = planner, planner.domain, planner.record
         self.open = np.where(self.domain.may_set_up, 0, -1).astype(np.int8)[None]
-        self.temperature = 2e-3
+        self.tight = True  # whether the rules that the relaxation leaves out matter little
         self.point = np.zeros((1, self.domain.data.capacity.size + 1))
 
     def solve(self) -> None:
@@ -48,7 +49,7 @@ class Decomposition:
             self._bound_and_round(quickly=True)
         else:
             self.point = self._descend(self.relaxation, TEMPERATURES[0])
-        held = np.any(domain.data.constant & (rows.low < rows.high))
+        held = bool(np.any(domain.data.constant & (rows.low < rows.high)))
         for temperature in TEMPERATURES[1 : 2 if held else 4 if domain.shape[0] > 20 else 3]:
             if record.over:
                 return
@@ -117,19 +118,18 @@ class Decomposition:
     def proof(self) -> Tree:
         """A tree whose bounds are proven."""
         fixed, rows = self.narrowed()
-        return Tree(self._relax(rows), self.planner, self.point, fixed, self.temperature)
+        return Tree(self._relax(rows), self.planner, self.point, fixed, TREE_TEMPERATURE)
 
-    def guide(self) -> tuple[Tree, float]:
+    def guide(self) -> Tree:
         """A tree for finding plans, with few price intervals and with charges for what the relaxation leaves out.
 
-        Its bounds prove nothing. The one at its root, also returned, estimates the best profit.
+        Its bounds prove nothing, but the one at its root shows whether the relaxation is `tight`.
         """
         rows, point = self.relaxation.rows, self.point
         relaxation = self._relax(rows.take(rows.leading(self.exact.loss[0], 3)), guide=True)
-        estimate = self.record.bound
         for temperature in TEMPERATURES[:3] if self.walled else ():
             point = self._descend(relaxation, temperature, point)
             exact = relaxation.exact(point, self.open, None)
-            estimate = exact.bound[0]
+            self.tight = self.exact.bound[0] - exact.bound[0] <= self.record.gap * abs(exact.bound[0]) / 2
             self.planner.try_draft(relaxation.draft(point, exact, 0))
-        return Tree(relaxation, self.planner, point, self.open[0], self.temperature), estimate
+        return Tree(relaxation, self.planner, point, self.open[0], TREE_TEMPERATURE)

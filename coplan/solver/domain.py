@@ -54,7 +54,8 @@ class Domain:
         idle = np.where(constant[:, None], ~live.any(axis=1, keepdims=True), ~live) | np.isinf(low)
         self.seasonality *= ~idle
         self.most_spend *= ~idle
-        self.low, self.high = (np.where(idle, np.maximum(data.min_price, 1.0), end) for end in (low, high))
+        self.low: Array = np.where(idle, np.maximum(data.min_price, 1.0), low)
+        self.high: Array = np.where(idle, np.maximum(data.min_price, 1.0), high)
 
     def _set_units(self) -> None:
         data = self.data
@@ -79,7 +80,7 @@ class Domain:
         for kind in np.unique(kinds):
             rows = np.flatnonzero(kinds == kind)
             curve = FORMS[kind // 2](data.alpha[rows, None], data.beta[rows, None], data.midpoint[rows, None])
-            market = (array[rows] for array in (self.seasonality, self.low, self.high, data.min_sales))
+            market = self.seasonality[rows], self.low[rows], self.high[rows], data.min_sales[rows]
             least = np.minimum(data.ad_minimum[rows, None], self.most_spend[rows])
             effect = data.ad_effect[rows, None], data.ad_exponent[rows, None], least, self.most_spend[rows]
             groups.append((rows, Cells(curve, data.allow_lost_sales, bool(kind % 2), *market, *effect)))

@@ -38,7 +38,7 @@ def shortfall_problems(model: Model, data: Arrays, shortfalls: list[Shortfall]) 
 
 
 def _problem(model: Model, data: Arrays, shortfall: Shortfall) -> Problem:
-    field, index, t, amount = shortfall.field, int(shortfall.index), int(shortfall.period), shortfall.amount
+    field, index, t, amount = shortfall.field, int(shortfall.item), int(shortfall.period), shortfall.amount
     if field == "ad_budget":
         message = (
             f"The sales that must be made need {_figure(data.ad_budget + amount, 1)} of advertising and the budget is "
@@ -108,11 +108,11 @@ def costly_limits(model: Model, domain: Domain, solution: Solution) -> tuple[Lim
         "max_stock": (plan.stock >= data.max_stock - near, -carry, np.maximum(plan.stock, 0.01 * plan.size)),
         "min_lot": ((lot * plan.setup > 0) & (plan.production <= lot + near), cost - mu, lot),
     }
-    ranked = []
+    ranked: list[tuple[float, int, Limit]] = []
     for field, (binds, gain, limit) in rules.items():
         gain = np.where(binds & (gain * limit > 1e-4 * domain.money[:, None]), gain, 0.0)
         stake = np.sum(gain * limit, axis=1)
-        for j in np.flatnonzero(stake):
+        for j in np.flatnonzero(stake).tolist():
             periods = tuple(np.flatnonzero(gain[j]).tolist())
             ranked.append((-stake[j], len(ranked), Limit(field, model.products[j].name, periods, float(gain[j].sum()))))
     return tuple(limit for *_, limit in sorted(ranked))

@@ -19,10 +19,10 @@ BLAME = {"capacity": 1.0, "ad_budget": 30.0, "min_lot": 1e2, "max_stock": 3e2, "
 
 
 class Shortfall(NamedTuple):
-    """A limit that must give way by `amount`. `index` is its resource for capacity, and otherwise its product."""
+    """A limit that must give way by `amount`. `item` is its resource for capacity, and otherwise its product."""
 
     field: str
-    index: int
+    item: int
     period: int
     amount: float
 
@@ -74,7 +74,7 @@ def diagnose(data: Arrays, solver: str, record: Record) -> Diagnosis:
     for j in range(data.shape[0]):
         record.tick()
         sales, spend, most = _add_market(program, data, j, quantity[j], np.maximum(forced[j], least[j]))
-        for t in np.flatnonzero(data.min_sales[j]):
+        for t in np.flatnonzero(data.min_sales[j]).tolist():
             program.at_most(float(data.min_sales[j, t]), sales[t] + leeway("min_sales", j, t, quantity[j]))
         lot = max(most + data.min_stock[j].max(), data.min_lot[j])
         factory.add_product(sales, np.zeros(periods), np.full(periods, lot))

@@ -56,7 +56,7 @@ class Master:
         for more_sales, more_spend in np.ndindex(3, 3) if domain.advertised.any() else ():
             sales, spend = found.sales * (0.8 + 0.2 * more_sales), self.spend * 2.5 ** (more_spend - 1)
             cuts.add_tangents(sales, spend, self.dynamic & (domain.most_spend > 0))
-        for j in np.flatnonzero(domain.data.constant & ~cuts.straight.all(axis=1)):
+        for j in np.flatnonzero(domain.data.constant & ~cuts.straight.all(axis=1)).tolist():
             price = near.plan.price[j, 0]
             self._add_pieces(j, None, found.price[j].mean() if np.isnan(price) else price, near.plan.sales[j])
         for j, t in np.argwhere(cuts.straight & (domain.most_spend > 0)):
@@ -85,7 +85,7 @@ class Master:
             pieces.add_lift(n, float(cell.lift(spend[n])))
 
     def solve(self, stop: Stop, solver: str, record: Record, fixed: Array | None = None) -> Outcome:
-        """The outcome's bound is on minus the profit. With other `fixed` setups than the master's, it proves nothing."""
+        """The outcome's bound is on minus the profit. With `fixed` setups of the caller's, it proves nothing."""
         domain, program, setups = self.domain, Program(), self.fixed if fixed is None else fixed
         self.factory = Factory(program, domain.data, domain.quantity)
         self.markets: list[list[Market]] = []
@@ -135,7 +135,7 @@ class Master:
         domain, data = self.domain, self.domain.data
         if data.opening_stock[j] > data.min_stock[j].min():
             return
-        for t in np.flatnonzero(np.isinf(domain.high[j]) & self.live[j]):
+        for t in np.flatnonzero(np.isinf(domain.high[j]) & self.live[j]).tolist():
             most = min(max(cut.mu, 0.0) * float(domain.most_sales[j, t]) + cut.phi for cut in self.cuts.of[j][t])
             program.at_most(self.markets[j][t].revenue, most * total(self.factory.setup[j][: t + 1]))
 
@@ -178,7 +178,7 @@ class Master:
         for (j, t), pieces in self.pieces.items():
             if loose[j, list(pieces.cells)].any():
                 pieces.refine()
-                # Where sales are lost at a constant price, a polygon's error is of the first order, so knots must crowd.
+                # With lost sales at a constant price, a polygon's error is of the first order, so knots must crowd.
                 crowd = t is None and isinstance(pieces, Polygon) and plan.lost_sales[j].any()
                 shares = (CLOSE_KNOTS if crowd else CLOSE_KNOTS[3:4]) * max(self.gap, 1e-8) ** 0.5
                 if feasible:

@@ -4,8 +4,7 @@ Each product is a chain of stock balances, and only the capacity and budget rows
 are one tridiagonal system per product plus one small dense one, and the work grows linearly with the products.
 """
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -40,22 +39,45 @@ class Rows(NamedTuple):
     budget: Array  # (1,) spend + unspent
 
 
-def cut(vector: Array, shapes: list[tuple[int, ...]]) -> list[Array]:
-    """Views of a flat vector, one of each shape."""
-    parts, start = [], 0
-    for shape in shapes:
-        end = start + math.prod(shape)
-        parts.append(vector[start:end].reshape(shape))
-        start = end
-    return parts
+class Packing:
+    """Named arrays to and from one flat vector, which holds only their `free` entries."""
+
+    def __init__(self, shapes: dict[str, tuple[int, ...]], free: dict[str, Array] | None = None) -> None:
+        self._parts, self.size = [], 0
+        for name, shape in shapes.items():
+            mask = np.broadcast_to(True if free is None else free[name], shape)
+            count = int(np.count_nonzero(mask))
+            where = slice(None) if count == mask.size else np.flatnonzero(mask)
+            self._parts.append((name, shape, where, slice(self.size, self.size + count)))
+            self.size += count
+
+    def pack(self, arrays: Mapping[str, Array], default: Array = 0.0) -> Array:
+        vector = np.empty(self.size)
+        for name, shape, where, span in self._parts:
+            if span.stop > span.start:
+                array = arrays.get(name, default)
+                vector[span] = (array if np.shape(array) == shape else np.broadcast_to(array, shape)).ravel()[where]
+        return vector
+
+    def unpack(self, vector: Array, rest: Mapping[str, Array] | None = None) -> Iterator[Array]:
+        """The arrays, with the entries that are not free from `rest`, or 0."""
+        for name, shape, where, span in self._parts:
+            if isinstance(where, slice):
+                yield vector[span].reshape(shape)
+            elif where.size:
+                array = np.full(shape, rest.get(name, 0.0) if rest else 0.0, order="C")
+                array.ravel()[where] = vector[span]
+                yield array
+            else:
+                yield np.broadcast_to(rest.get(name, 0.0) if rest else 0.0, shape)
 
 
 class Network:
     def __init__(self, seasonality: Array, use: Array) -> None:
         self.seasonality, self.use = seasonality, use
         cells, loads = seasonality.shape, (len(use), seasonality.shape[1])
-        self.column_shapes = [*[cells] * 9, *[loads] * 3, (cells[0], 1), (1,)]
-        self.row_shapes = [cells, cells, loads, (1,)]
+        self.column_shapes = dict(zip(Columns._fields, [*[cells] * 9, *[loads] * 3, (cells[0], 1), (1,)], strict=True))
+        self.row_shapes = dict(zip(Rows._fields, [cells, cells, loads, (1,)], strict=True))
         self.lift_cost: Array = np.zeros(cells)  # dW/d(lift): the budget row's coefficients
 
     def times(self, x: Columns) -> Rows:
@@ -166,6 +188,8 @@ class _Chains:
         block[t, t] = (reach * self.rest) @ pairs
         for lag in range(1, periods):
             reach = reach[1:] * self.ratio[:-lag]
+            if lag % 4 == 0:
+                reach[reach < 1e-80] = 0.0  # numbers near underflow are very slow
             block[t[:-lag], t[lag:]] = block[t[lag:], t[:-lag]] = -(reach * self.production[:-lag]) @ pairs
         square = block.reshape(periods, periods, resources, resources).transpose(2, 0, 3, 1)
         return square.reshape(resources * periods, resources * periods)

@@ -1,9 +1,9 @@
 """Outer approximation: the dissertation's Algorithm 2, with cuts that are valid for every model."""
 
-from coplan.solver.planner import Planner
-from coplan.solver.milp import Stop
-from coplan.solver.primal import Solution
 from coplan.solver.master import Master
+from coplan.solver.milp import Stop
+from coplan.solver.planner import Planner
+from coplan.solver.primal import Solution
 
 
 def outer_approximation(master: Master, planner: Planner, solver: str) -> None:

@@ -12,6 +12,7 @@ from coplan.solver.primal import Draft, Solution, solve_primal
 from coplan.solver.record import Record
 
 MOST_REPAIRS = 8
+LEAST_SECONDS_PER_CELL = 4e-6  # the primal takes several times this, and cannot be stopped while it is set up
 SLOW_CELLS = 5000  # above this the primal takes long enough for a quick plan to be worth making first
 
 
@@ -26,12 +27,14 @@ class Planner:
     def settle(self, draft: Draft, near: bool = False) -> Solution:
         """The best plan for the draft's setups. It is offered, and returned even if it is not feasible."""
         domain = self.domain
-        self.record.tick()
+        self.record.tick(LEAST_SECONDS_PER_CELL * draft.setup.size)
         solution = mra.solve_mra(domain, draft) if self._by_mra else None
         solution = solution or solve_primal(domain, draft, self.record.tick, near)
-        self.record.offer(solution)
         unused = draft.setup & domain.may_set_up & (solution.plan.setup == 0)
         if np.any(domain.data.setup_time @ unused * solution.worth.capacity):  # their capacity is free for others
+            solution = replace(solution, settled=False)
+        self.record.offer(solution)
+        if not solution.settled and not solution.plan.violations() and draft.setup.size <= SLOW_CELLS:
             return self.settle(solution.draft, near)
         return solution
 
@@ -40,7 +43,7 @@ class Planner:
             self.settle(best.draft, near=bool(self.domain.data.constant.any()))
 
     def try_draft(self, draft: Draft, quickly: bool = False) -> None:
-        """Plan with the draft's setups, or with a few changed. `quickly` lets a quick plan do, if the primal is slow."""
+        """Plan with the draft's setups, or with a few changed. `quickly` spares a slow primal."""
         domain = self.domain
         key = hash((draft.setup.tobytes(), draft.price[domain.data.constant].tobytes()))
         if key in self._tried:

@@ -7,7 +7,7 @@ near the draft.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from coplan.demand import Array
 from coplan.plan import Plan
 from coplan.solver import interior
 from coplan.solver.domain import Domain
-from coplan.solver.network import Columns, Network, Rows, cut
+from coplan.solver.network import Columns, Network, Packing, Rows
 
 ELASTIC = 1e4  # the cost of breaking a limit, in typical prices
 
@@ -90,19 +90,23 @@ class _FixedSetups:
         volume = quantity / np.maximum(domain.seasonality.mean(axis=1, keepdims=True), 1e-100)
         lift = np.minimum(volume, high["lift"])
         unit = dict.fromkeys(("idle", "overtime", "overload"), load) | {"unspent": self.budget or 1.0}
-        whole_unit = self._join(unit | {"volume": volume, "shared_volume": volume, "lift": lift}, quantity)
-        self.fixed, whole_high = self._join(low), self._join(high)
-        self.free = np.flatnonzero(whole_high - self.fixed > 1e-11 * whole_unit)
-        self.low, self.high, self.unit = self.fixed[self.free], whole_high[self.free], whole_unit[self.free]
+        unit = (
+            dict.fromkeys(Columns._fields, quantity) | unit | {"volume": volume, "shared_volume": volume, "lift": lift}
+        )
+        free = {name: high[name] - low.get(name, 0.0) > 1e-11 * unit[name] for name in Columns._fields}
+        self.columns, self.rows = Packing(self.network.column_shapes, free), Packing(self.network.row_shapes)
+        self.fixed, (self.low, self.high, self.unit) = low, map(self.columns.pack, (low, high, unit))
         ad_money = np.minimum(money, domain.most_spend)
-        shared = dict.fromkeys(("idle", "overtime", "overload"), money.mean()) | {"unspent": ad_money.mean()}
-        self.money = self._join(shared | {"lift": ad_money}, money)[self.free]
+        shared = dict.fromkeys(("idle", "overtime", "overload"), money.mean() * len(money) ** 0.5) | {
+            "unspent": ad_money.mean() * ad_money.size**0.5
+        }
+        self.money = self.columns.pack(shared | {"lift": ad_money}, money)
         self.row_unit = self._join_rows(Rows(quantity, quantity, load, self.budget or 1.0))
         self.floor = Rows(*(1e-16 * row**2 / money.max() for row in (quantity, quantity, load, self.budget or 1.0)))
         self._set_costs()
 
     def _markets(self, draft: Draft) -> tuple[dict[str, Array], dict[str, Array]]:
-        """Set `gamma`, which is 0 in the cells that will sell nothing, and return the limits of the market variables."""
+        """Set `gamma`, which is 0 in the cells that will sell nothing, and return the market variables' limits."""
         domain, data, constant = self.domain, self.data, self.constant
         least, most, self.drafted = np.zeros((3, *data.shape))
         for rows, cells in domain.groups:
@@ -142,29 +146,20 @@ class _FixedSetups:
         unit = ELASTIC * (domain.price_unit + capacity @ data.capacity_use)[:, None]
         elastic = {"unmade": unit, "dumped": unit, "unwanted": unit, "overload": 10 * ELASTIC * capacity[:, None]}
         plain = {"production": data.unit_cost, "stock": data.holding_cost, "overtime": data.overtime_cost}
-        self.cost = self._join(plain | elastic)
-        self.elastic = self._join(elastic)[self.free] > 0
+        self.cost = self.columns.pack(plain | elastic)
+        self.elastic = self.columns.pack(elastic) > 0
         opening = np.zeros(data.shape)
         opening[:, 0] = data.opening_stock
         self.offset = self._join_rows(Rows(opening, 0.0, data.setup_time @ self.setup - data.capacity, 0.0))
 
-    def _join(self, parts: dict[str, Any], default: Any = 0.0) -> Array:
-        whole = np.empty(sum(map(np.prod, self.network.column_shapes)))
-        for name, view in zip(Columns._fields, cut(whole, self.network.column_shapes), strict=True):
-            view[...] = parts.get(name, default)
-        return whole
-
-    def _join_rows(self, rows: Rows) -> Array:
-        shapes = self.network.row_shapes
-        return np.concatenate([np.broadcast_to(row, shape).ravel() for row, shape in zip(rows, shapes, strict=True)])
-
-    def _columns(self, free: Array, rest: Array | None = None) -> Columns:
-        whole = np.zeros_like(self.fixed) if rest is None else rest.copy()
-        whole[self.free] = free
-        return Columns(*cut(whole, self.network.column_shapes))
+    def _columns(self, free: Array, rest: dict[str, Array] | None = None) -> Columns:
+        return Columns(*self.columns.unpack(free, rest))
 
     def _rows(self, flat: Array) -> Rows:
-        return Rows(*cut(flat, self.network.row_shapes))
+        return Rows(*self.rows.unpack(flat))
+
+    def _join_rows(self, rows: Rows) -> Array:
+        return self.rows.pack(rows._asdict())
 
     def _spend(self, lift: Array) -> Array:
         return (lift / self.effect) ** (1 / self.exponent) if self.domain.advertised.any() else lift
@@ -174,10 +169,11 @@ class _FixedSetups:
         sales = self.gamma * (self.drafted + lift)
         lot = sales.sum(axis=1, keepdims=True) / np.maximum(self.setup.sum(axis=1, keepdims=True), 1)
         wish = {"volume": self.drafted, "shared_volume": self.drafted[:, :1], "lift": lift, "sales": sales}
-        x = self._join(wish | {"production": lot, "stock": self.data.min_stock + quantity / 2})[self.free]
+        wish |= {"production": lot, "stock": self.data.min_stock + quantity / 2}
+        x = self.columns.pack(wish)
         margin = np.minimum(self.high - self.low, self.unit) * np.sqrt(barrier) / 2
         x = np.clip(x, self.low + margin, self.high - margin)
-        x[self.elastic] = (barrier * self.money / np.where(self.elastic, self.cost[self.free], 1.0))[self.elastic]
+        x[self.elastic] = barrier * self.money[self.elastic] / self.cost[self.elastic]
         worth = -self.domain.cheapest
         return x, self._join_rows(Rows(worth, worth, 0.0, 0.0))
 
@@ -210,13 +206,13 @@ class _FixedSetups:
         self.network.lift_cost = lift_cost * (self.budget is not None)
         residual = self._join_rows(self.network.times(at)) + self.offset
         residual[-1] = spend.sum() + at.unspent[0] - self.budget if self.budget else 0.0
-        return (self._join(gradient) + self.cost)[self.free], self._join(hessian)[self.free], residual
+        return self.columns.pack(gradient) + self.cost, self.columns.pack(hessian), residual
 
     def times(self, step: Array) -> Array:
         return np.concatenate(self.network.times(self._columns(step)), axis=None)
 
     def transposed_times(self, y: Array) -> Array:
-        return np.concatenate(self.network.transposed_times(self._rows(y)), axis=None)[self.free]
+        return self.columns.pack(self.network.transposed_times(self._rows(y))._asdict())
 
     def factor(self, weights: Array) -> Callable[[Array], Array]:
         solve = self.network.factor(self._columns(weights), self.floor)

@@ -53,7 +53,7 @@ def best_price(data: Arrays, cost: Array) -> Array:
 
 
 def lowest_price(data: Arrays, supply: Array) -> Array:
-    """Below this a rise in price pays, because it loses only units that do not exist or that cost more than they earn."""
+    """Below this a rise in price pays, as it loses only units that do not exist or cost more than they earn."""
     forced, cost = forced_sales(data), cheapest(data.unit_cost, data.holding_cost)
     low = np.maximum(price_for(data, supply), np.minimum(best_price(data, cost), price_for(data, forced)))
     regular = np.maximum(most_output(data, data.capacity), 0.0)
@@ -81,7 +81,10 @@ def most_spend(data: Arrays, supply: Array) -> Array:
         gamma, top, most = np.where(selling, data.seasonality[rows], 1.0), data.max_price[rows], data.ad_budget
         with np.errstate(over="ignore", invalid="ignore"):
             if curve.reaches_zero:
-                most = np.minimum(most, _break_even(data, rows, supply[rows], forced[rows]))
+                even = _break_even(data, rows, supply, forced, 1.3)
+                closely = rows[np.isinf(even[:, 0]) | (len(rows) < 100)]
+                even[np.isin(rows, closely)] = _break_even(data, closely, supply, forced, 1.01)
+                most = np.minimum(most, even)
                 top = np.minimum(top, np.maximum(curve.price(-delta * most**r), data.min_price[rows]))
             paying = (gamma * delta * r * np.maximum(top - cost[rows], 0.0)) ** (1 / (1 - r))
             needed, saturated = (
@@ -95,16 +98,17 @@ def most_spend(data: Arrays, supply: Array) -> Array:
     return spend
 
 
-def _break_even(data: Arrays, rows: Array, supply: Array, forced: Array) -> Array:
+def _break_even(data: Arrays, rows: Array, supply: Array, forced: Array, step: float) -> Array:
     """(rows, 1) for linear demand, a spend above which one period loses more than all the periods can earn.
 
     With a lift u, revenue is at most γ(α + u)²/4β, and at most (α + u) times the lesser of γ·max_price and supply/β.
+    Lifts are tried on a grid, each `step` times the last.
     """
     alpha, beta, delta, r = (v[rows, None] for v in (data.alpha, data.beta, data.ad_effect, data.ad_exponent))
-    gamma = data.seasonality[rows]
+    gamma, supply, forced = data.seasonality[rows], supply[rows], forced[rows]
     straight = np.where(gamma > 0, np.minimum(gamma * data.max_price[rows], supply / beta), 0.0)
     capped = np.isfinite(straight)
-    lift = alpha * np.concatenate([[0.0], np.geomspace(1e-4, 1e3, 1600), np.geomspace(1.1e3, 1e12, 200)])
+    lift = alpha * np.concatenate([[0.0], step ** np.arange(*np.log([1e-4, 1e10]) / np.log(step))])
     spend, market = (lift / delta) ** (1 / r), alpha + lift[:, 1:]
     square = market**2 / (4 * beta)
     revenue = np.maximum(

@@ -65,9 +65,9 @@ class Record:
             return self.worst
         return self.profit + max(0.98 * self.gap / (1 + self.gap) * abs(self.profit), self.noise)
 
-    def tick(self) -> None:
-        """Call often: it ends the search when time is up."""
-        if self.remaining <= 0:
+    def tick(self, needed: float = 0.0) -> None:
+        """Call often: it ends the search when time is up, or too short for a step that takes `needed` seconds."""
+        if self.remaining <= needed:
             raise OutOfTime
         self.beat()
 

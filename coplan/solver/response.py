@@ -67,6 +67,17 @@ class Cells:
         return np.maximum(self.orders, self.seasonality * self.curve.volume(self.high))
 
     @cached_property
+    def all_or_nothing(self) -> bool:
+        """Whether no advertising is a choice of its own: under a minimum spend, or a price floor that ends demand."""
+        return bool(np.any(self.least_spend > 0) or np.any(self.curve.volume(self.low) < 0))
+
+    @cached_property
+    def _strength(self) -> float:
+        if not (self.curve.reaches_zero and np.all(self.exponent == 0.5)):
+            return np.inf
+        return float(np.max(self.seasonality * self.effect**2 / (4 * self.curve.beta), initial=0.0))
+
+    @cached_property
     def _plain_high(self) -> Array:
         """The highest price that is of use without advertising."""
         if not self.advertised:
@@ -109,25 +120,32 @@ class Cells:
 
         `softness` rounds each either-or choice over that much money, so that φ has second derivatives.
         """
-        plain = self.without_advertising(mu, softness)
         if not self.advertised:
-            return plain
-        return better(plain, self.with_advertising(plain.price, mu, theta), softness)
+            return self.without_advertising(mu, softness)
+        advertised = self.with_advertising(mu, theta)
+        if not self.all_or_nothing and self.concave(theta):
+            return advertised
+        # Advertising adds little to a cell, so a choice about it is rounded over less; and not at all with no minimum.
+        rounding = softness / 10 if softness is not None and self.all_or_nothing else None
+        return better(self.without_advertising(mu, softness), advertised, rounding)
 
-    def with_advertising(self, start: Array, mu: Array, theta: Array) -> Response:
-        """The better of the highest price and the local optimum that the price `start` leads to."""
-        local = self.at_price(self._settled_price(start, mu, theta), mu, theta)
-        return better(local, self.at_price(self.high, mu, theta))
+    def concave(self, theta: Array) -> bool:
+        """Whether profit is concave in price and lift together: with linear demand, r = ½ and γδ² < 4βθ."""
+        return self._strength < 0.99 * np.min(theta)
+
+    def with_advertising(self, mu: Array, theta: Array) -> Response:
+        """With at least the minimum spend: exact where `concave`, else a local optimum or the top price."""
+        if self.concave(theta):
+            return self.at_price(self._concave_price(mu, theta), mu, theta)
+        return better(self.at_price(self._local_price(mu, theta), mu, theta), self.at_price(self.high, mu, theta))
 
     def without_advertising(self, mu: Array, softness: Array | None = None) -> Response:
         curve, high = self.curve, self._plain_high
         wish = curve.best_price(mu)
         price = np.minimum(np.maximum(wish, self.low), high)
         if np.any(curve.inelastic):  # revenue is convex in volume, so the best price is at an end of the range
-            cheap = (self.low - mu) * curve.volume(self.low) > np.maximum((high - mu) * curve.volume(high), 0.0)
-            cheap |= (not self.lost_sales) & (
-                (self.low - mu) * curve.volume(self.low) > (high - mu) * curve.volume(high)
-            )
+            dear = (high - mu) * curve.volume(high)
+            cheap = (self.low - mu) * curve.volume(self.low) > (np.maximum(dear, 0.0) if self.lost_sales else dear)
             price = np.where(curve.inelastic & cheap, self.low, price)
         sales = curve.volume(price) * self.seasonality
         if self.advertised:
@@ -136,15 +154,16 @@ class Cells:
         bend = 0.0
         if softness is not None:
             bend = (price == wish) * (self.seasonality * -curve.slope(price) * curve.pass_through(price))
-        best = Response(margin * sales, price, sales, 0.0, bend, 0.0)
-        if self._may_refuse:
-            loses = np.isfinite(high) & (price == high)
-            best = better(
-                best,
-                Response(np.where(loses, margin * self.orders, NEVER), price, self.orders, 0.0, 0.0, 0.0),
-                softness,
-            )
-        return best._replace(value=best.value + self._plain_penalty) if self.advertised else best
+        value = margin * sales
+        if self._may_refuse and softness is None:
+            sales = np.where(margin > 0, sales, self.orders)
+            value = margin * sales
+        elif self._may_refuse:
+            optional = sales - self.orders
+            served, excess, kink = _rounded(margin * optional, softness)
+            value = np.maximum(value, margin * self.orders) + excess
+            sales, bend = self.orders + served * optional, bend + kink * optional**2
+        return Response(value + self._plain_penalty if self.advertised else value, price, sales, 0.0, bend, 0.0)
 
     def at_price(self, price: Array, mu: Array, theta: Array) -> Response:
         """The exact best response with advertising, at a given price within the range."""
@@ -158,7 +177,21 @@ class Cells:
         spend_bend = (spend > self.least_spend) * spend / (theta * (1 - self._r))
         return Response(margin * sales - theta * spend, price, sales, spend, sales_bend, spend_bend)
 
-    def _settled_price(self, start: Array, mu: Array, theta: Array) -> Array:
+    def _concave_price(self, mu: Array, theta: Array) -> Array:
+        """The best price if all demand is served, or the lower one that the orders need."""
+        alpha, beta, least, most = (
+            self.curve.alpha,
+            self.curve.beta,
+            self.lift(self.least_spend),
+            self.lift(self.most_spend),
+        )
+        gain = self.seasonality * self.effect**2 / (2 * theta)  # the best lift, per unit of margin
+        lift = np.minimum(np.maximum((alpha - beta * mu) * (gain / (2 * beta - gain)), least), most)
+        ordered = alpha + np.clip(gain * self.needed_volume / beta, least, most) - self.needed_volume
+        price = np.minimum((alpha + lift + beta * mu) / 2, ordered) / beta
+        return np.minimum(np.maximum(price, self.low), self.high)
+
+    def _local_price(self, mu: Array, theta: Array) -> Array:
         """Alternate the best spend for a price and the best price for a spend, and leap to where that is heading."""
 
         def answer(price: Array) -> Array:
@@ -166,6 +199,7 @@ class Cells:
             wish = self.curve.best_price(mu + lift / np.maximum(-self.curve.slope(price), 1e-100))
             return np.minimum(np.maximum(wish, self.low), self.high)
 
+        start = np.minimum(np.maximum(self.curve.best_price(mu), self.low), self._plain_high)
         first = answer(start)
         second = answer(first)
         step = second - first
@@ -178,14 +212,20 @@ def better(one: Response, other: Response, softness: Array | None = None) -> Res
     lead = other.value - one.value
     if softness is None:
         return Response(*(np.where(lead > 0, b, a) for a, b in zip(one, other, strict=True)))
-    share = np.minimum(np.maximum(0.5 + lead / (2 * softness), 0.0), 1.0)
+    share, excess, kink = _rounded(lead, softness)
     rest = 1 - share
-    kink = (share * rest > 0) / (2 * softness)
     return Response(
-        np.maximum(one.value, other.value) + softness * np.minimum(share, rest) ** 2,
+        np.maximum(one.value, other.value) + excess,
         one.price,
         rest * one.sales + share * other.sales,
         rest * one.spend + share * other.spend,
         rest * one.sales_bend + share * other.sales_bend + kink * (other.sales - one.sales) ** 2,
         rest * one.spend_bend + share * other.spend_bend + kink * (other.spend - one.spend) ** 2,
     )
+
+
+def _rounded(lead: Array, softness: Array) -> tuple[Array, Array, Array]:
+    """The slope of max(0, lead) with its corner rounded by a parabola, what that adds, and its second derivative."""
+    share = np.minimum(np.maximum(0.5 + lead * (0.5 / softness), 0.0), 1.0)
+    lesser = np.minimum(share, 1 - share)
+    return share, softness * lesser**2, (lesser > 0) * (0.5 / softness)

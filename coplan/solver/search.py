@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from coplan.arrays import Arrays
 from coplan.errors import InfeasibleError, InputError, NoPlanError
@@ -19,18 +20,21 @@ from coplan.solver import infeasible, milp
 from coplan.solver.decomposition import Decomposition
 from coplan.solver.domain import Domain
 from coplan.solver.drafts import draft_for
-from coplan.solver.planner import Planner
 from coplan.solver.explain import costly_limits, shortfall_problems
 from coplan.solver.first import first_bound, first_plans, worst_profit
 from coplan.solver.master import Master
 from coplan.solver.outer import outer_approximation
+from coplan.solver.planner import Planner
 from coplan.solver.primal import Solution, solve_primal
 from coplan.solver.record import OutOfTime, Record
 from coplan.solver.tree import HASTE, Tree
 from coplan.solver.windows import improve_by_windows
 
 SMALL = 20  # products × periods up to which the outer approximation needs no help
+HARD = 100  # beyond which it needs a good plan to start from
 LARGE = 3000  # and beyond which a MILP is too slow to help
+# The matrices here are small: threads only slow them, badly so when solves run side by side.
+_BLAS = ThreadpoolController().select(user_api="blas")
 
 
 def solve(
@@ -56,7 +60,8 @@ def solve(
     planner = Planner(Domain(data), record)
     status: Status = "stalled"
     try:
-        _search(model, planner, solver)
+        with _BLAS.limit(limits=1):
+            _search(model, planner, solver)
     except OutOfTime:
         status = "time_limit"
     except KeyboardInterrupt:
@@ -64,7 +69,9 @@ def solve(
     if record.best is None:
         if record.hopeless:
             raise _infeasible(model, data, solver, record, [])
-        raise NoPlanError(_NO_PLAN[status])
+        error = NoPlanError(_NO_PLAN[status])
+        error.status = status
+        raise error
     solution = _finish(planner, hurry=status == "interrupted")
     return Result(
         status="optimal" if record.closed else status,
@@ -94,30 +101,29 @@ def _search(model: Model, planner: Planner, solver: str) -> None:
     record.noise, record.worst = 1e-9 * domain.money.sum() * domain.shape[1] ** 0.5, worst_profit(domain)
     record.prove(first_bound(domain))
     rough = first_plans(planner)
+
     root = Decomposition(planner)
     root.solve()
     planner.settle_best()
     if record.over:
         return
-    tree_suits = cells > SMALL
-    if tree_suits:
-        guide, estimate = root.guide()
+
+    guide = root.guide() if cells > SMALL else None
+    if guide:
         guide.beam(guide.root, max(guide.batch // 6, 1))
-        # The tree cannot close what its relaxation leaves out, and a master with given prices is exact.
-        tree_suits = root.exact.bound[0] - estimate <= record.gap * abs(estimate) / 2 and np.any(
-            domain.low < domain.high
-        )
     if record.best is None:
         diagnosis = infeasible.diagnose(domain.data, solver, record)
         if diagnosis.impossible:
             raise InfeasibleError(shortfall_problems(model, domain.data, diagnosis.shortfalls))
         if diagnosis.setup is not None:
             planner.try_draft(draft_for(domain, diagnosis.setup, rough.worth))
-    if (tree_suits or cells > LARGE) and not record.over:
+
+    # The tree cannot close what its relaxation leaves out, and where all prices are given a MILP does better.
+    if guide and not record.over and (cells > LARGE or (root.tight and np.any(domain.low < domain.high))):
         _branch_and_bound(root.proof(), guide)
     if not record.over and cells <= LARGE:
         master = Master(domain, root.narrowed(), record.best or rough, record.gap)
-        if cells > 100:
+        if cells > HARD:
             improve_by_windows(master, planner, solver)
         outer_approximation(master, planner, solver)
 
@@ -127,7 +133,7 @@ def _branch_and_bound(proof: Tree, guide: Tree) -> None:
     width = 4
     guide.falls, guide.counts = proof.falls, proof.counts
     while len(proof.open.bound) and not proof.record.over:
-        proof.prove(int(3 * width))
+        proof.prove(3 * width)
         guide.beam(proof.open.best(min(width, guide.batch)), min(width, guide.batch), HASTE / max(width / 8, 1))
         width *= 3
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from coplan.demand import Array
-from coplan.solver.planner import Planner
 from coplan.solver.newton import descend
+from coplan.solver.planner import Planner
 from coplan.solver.relaxation import Exact, Relaxation, Smooth
 
 DOUBT = 0.05  # a setup whose weight is this far from 0 and from 1 is still undecided

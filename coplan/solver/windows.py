@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from coplan.solver.planner import Planner
 from coplan.solver.master import Master
 from coplan.solver.milp import Stop
+from coplan.solver.planner import Planner
 
 WINDOW = 48  # setups that may change at once
 MOST_NODES = 300

@@ -10,7 +10,7 @@ import numpy as np
 
 from coplan.analysis.figure import Figure
 from coplan.wording import round_up
-from coplan.workbook.charts import _axis_format
+from coplan.workbook.charts import axis_format
 from coplan.workbook.figures import figure_width, number_format, places_for, text_width
 from coplan.workbook.sheet import HEADER, HEADING, NOTE, TITLE, Area, Chart, Content, Sheet, Style
 
@@ -72,7 +72,7 @@ class Page:
     def chart(self, kind: Any, title: str, axes: tuple[str, str], data: Area, **details: Any) -> None:
         """It is given its place once the widths of the columns are known."""
         rows = self._sheet.rows[data.top + 1 : data.top + data.height]
-        axis = _axis_format(np.array([row[1 : data.width] for row in rows], dtype=float), from_zero=False)
+        axis = axis_format(np.array([row[1 : data.width] for row in rows], dtype=float), from_zero=False)
         self._charts.append(Chart(kind, title, *axes, data, Area(0, 0), y_format=axis, **details))
 
     def finished(self, printed_rows: int | None = None) -> Sheet:

@@ -20,7 +20,7 @@ from coplan.workbook.sheet import Chart, Sheet
 
 PALETTE = ("2F5597", "ED9B33", "3A9D7C", "C0504D", "7B62A8", "56B4E9", "8C6D46", "7F7F7F")
 _POINT = 12_700  # in the file's unit of length
-_MOST_MARKERS = 30  # more than these on a line hide it
+MOST_MARKERS = 30  # more than these on a line hide it
 
 
 def add_chart(page: Worksheet, sheet: Sheet, chart: Chart) -> None:
@@ -38,7 +38,7 @@ def add_chart(page: Worksheet, sheet: Sheet, chart: Chart) -> None:
             series = Series(values, title_from_data=True)
             series.cat = AxDataSource(strRef=StrRef(str(categories))) if named else _numbers(categories)
         # A line over columns or points is a limit or a fit: its own points mean nothing, unless there is only one.
-        marked = data.height <= 2 or (kind == chart.kind and data.height <= _MOST_MARKERS)
+        marked = data.height <= 2 or (kind == chart.kind and data.height <= MOST_MARKERS)
         _dress(series, kind, color, marked)
         plots.setdefault(_family(kind), _plot(kind)).series.append(series)
     for plot in plots.values():

@@ -76,13 +76,13 @@ def _add(sheet: Sheet, picture: _Picture, left: int) -> None:
     place = Area(down * _HEIGHT, across * _WIDTH, _HEIGHT, _WIDTH)
     lines: dict[int, Any] = dict.fromkeys(range(len(names) - picture.lines, len(names)), "line")
     columns = picture.kind != "line"
-    axis = picture.axis_format or _axis_format(known, from_zero=columns)
+    axis = picture.axis_format or axis_format(known, from_zero=columns)
     chart = Chart(picture.kind, picture.title, picture.x_title, picture.y_title, data, place, lines)
     least = 0.0 if columns and known.min(initial=0.0) >= 0 else None
     sheet.charts.append(replace(chart, y_format=axis, y_least=least, colors=picture.colors))
 
 
-def _axis_format(values: Array, from_zero: bool) -> str:
+def axis_format(values: Array, from_zero: bool) -> str:
     """Enough decimals to tell the gridlines apart, however closely Excel zooms in on lines that differ little."""
     known = np.asarray(values)[np.isfinite(values)]
     if not known.any():
