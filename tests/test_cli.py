@@ -35,7 +35,7 @@ def test_help_loads_nothing_slow():
 
 
 def test_json_in_and_out_builds_no_report(model):
-    assert not imported("solve", model, "--json") & {"openpyxl", "pandas", "xlwings", "coplan.workbook.summary"}
+    assert not imported("solve", model, "--json") & {"openpyxl", "pandas", "xlwings", "coplan.workbook.report.summary"}
 
 
 def test_version(capsys):

@@ -6,8 +6,8 @@ from itertools import cycle
 
 import xlwings as xw
 
-from coplan.workbook.chart_painter import MOST_MARKERS, PALETTE
 from coplan.workbook.sheet import Area, Chart
+from coplan.workbook.storage.chart_painter import MOST_MARKERS, PALETTE
 from xl_addin.source import cells
 
 _NAME = "coplan chart"

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from coplan.errors import CoplanError
-from coplan.workbook.atomic import replacing
+from coplan.workbook.storage.atomic import replacing
 from xl_addin import places
 from xl_addin.build import build
 

@@ -11,9 +11,9 @@ from coplan.examples import EXAMPLES
 from coplan.wording import amount, decimals, status_sentence
 from coplan.workbook.document import Document
 from coplan.workbook.grid import Book
-from coplan.workbook.input_sheets import input_sheets
+from coplan.workbook.inputs.input_sheets import input_sheets
 from coplan.workbook.marks import SUMMARY, with_notice
-from coplan.workbook.reader import is_plan, read_book
+from coplan.workbook.reading.reader import is_plan, read_book
 from coplan.workbook.run import Outcome, run
 from xl_addin.connection import one_at_a_time
 from xl_addin.log import log, see_log

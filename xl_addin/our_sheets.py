@@ -11,8 +11,8 @@ from coplan.errors import CoplanError
 from coplan.workbook import marks
 from coplan.workbook.grid import Book
 from coplan.workbook.marks import HEAD, RECORD, SUMMARY, Claim
+from coplan.workbook.report.summary import NOTICE, PROFIT
 from coplan.workbook.sheet import Area, Content, Sheet
-from coplan.workbook.summary import NOTICE, PROFIT
 from xl_addin.charts import delete_charts
 from xl_addin.log import log
 from xl_addin.painter import Painter, is_visible, write, write_formulas

@@ -15,7 +15,7 @@ import xlwings as xw
 from coplan.workbook.grid import Book, CellError, Grid, Value
 from coplan.workbook.limits import MAX_CELLS, check_limit
 from coplan.workbook.marks import address
-from coplan.workbook.reader import is_input_sheet, wants_percent
+from coplan.workbook.reading.reader import is_input_sheet, wants_percent
 from coplan.workbook.sheet import Area
 
 _BLOCK = 500_000  # cells in one call; Mac refuses a reply of much more

@@ -20,7 +20,7 @@ from typing import TYPE_CHECKING, Any
 
 from coplan.errors import InputError, Problem
 from coplan.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Settings
-from coplan.workbook.atomic import check_writable, same_file
+from coplan.workbook.storage.atomic import check_writable, same_file
 
 if TYPE_CHECKING:
     from coplan.workbook.document import Document
@@ -36,7 +36,7 @@ def load_input(path: Path) -> tuple[Document, Book | None]:
 
     if path.suffix.lower() == ".json":
         return files.load(path), None
-    from coplan.workbook.reader import read_book
+    from coplan.workbook.reading.reader import read_book
 
     book = files.load_book(path)
     return read_book(book), book

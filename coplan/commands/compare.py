@@ -18,7 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from coplan.analysis.comparison import compare_with
-    from coplan.workbook.comparison_sheet import comparison_sheet
+    from coplan.workbook.report.comparison_sheet import comparison_sheet
     from coplan.workbook.solving import located, warnings_for
 
     studies.check_output(args)

@@ -19,7 +19,7 @@ def run(args: argparse.Namespace) -> int:
     document, output = files.load(args.input), args.output
     common.check_output(output, args.input, (".xlsx", ".json"))
     if output.suffix.lower() == ".xlsx" and output.exists() and not args.force:
-        from coplan.workbook.painter import last_saved_by_coplan
+        from coplan.workbook.storage.painter import last_saved_by_coplan
 
         if not last_saved_by_coplan(output):
             raise InputError(

@@ -21,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from coplan.analysis.fitting import AD_FIELDS, fit
     from coplan.workbook.files import load_history
-    from coplan.workbook.fit_sheets import fit_sheets
+    from coplan.workbook.report.fit_sheets import fit_sheets
 
     studies.check_output(args)
     warnings: list[Problem] = []

@@ -19,9 +19,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from coplan.workbook.atomic import replacing
-    from coplan.workbook.input_sheets import blank_sheets
-    from coplan.workbook.painter import save_sheets
+    from coplan.workbook.inputs.input_sheets import blank_sheets
+    from coplan.workbook.storage.atomic import replacing
+    from coplan.workbook.storage.painter import save_sheets
     from coplan.workbook.templates import template_path
 
     output, sized = args.output, args.products or args.periods

@@ -27,7 +27,7 @@ def check_output(args: argparse.Namespace) -> None:
 
 def save(args: argparse.Namespace, sheets: Callable[[], list[Sheet]]) -> None:
     if args.output:
-        from coplan.workbook.painter import save_sheets
+        from coplan.workbook.storage.painter import save_sheets
 
         save_sheets(sheets(), args.output)
         if not args.json:

@@ -33,8 +33,8 @@ def _variation(text: str) -> tuple[str, list[str]]:
 def run(args: argparse.Namespace) -> int:
     from coplan.analysis.variants import label_of, variations_of
     from coplan.analysis.what_if import shown, sweep_with
+    from coplan.workbook.report.sweep_sheet import sweep_sheet
     from coplan.workbook.solving import warnings_for
-    from coplan.workbook.sweep_sheet import sweep_sheet
 
     studies.check_output(args)
     document, book = common.load_input(args.input)

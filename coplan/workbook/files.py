@@ -9,17 +9,17 @@ from typing import IO
 from coplan.analysis.inputs import Observation
 from coplan.errors import InputError, Problem
 from coplan.model import Model
-from coplan.workbook.atomic import FilePath, replacing
 from coplan.workbook.document import Document
 from coplan.workbook.grid import Book
-from coplan.workbook.input_sheets import input_sheets
-from coplan.workbook.json_file import parse_json, to_json
+from coplan.workbook.inputs.input_sheets import input_sheets
 from coplan.workbook.layout import HISTORY, sheet_role
 from coplan.workbook.limits import MAX_TEXT, check_limit
-from coplan.workbook.painter import save_sheets
-from coplan.workbook.reader import is_input_sheet, read_book, read_history, wants_percent
-from coplan.workbook.text_files import csv_grid, decode
-from coplan.workbook.xlsx import DAMAGED, Package
+from coplan.workbook.reading.reader import is_input_sheet, read_book, read_history, wants_percent
+from coplan.workbook.storage.atomic import FilePath, replacing
+from coplan.workbook.storage.json_file import parse_json, to_json
+from coplan.workbook.storage.painter import save_sheets
+from coplan.workbook.storage.text_files import csv_grid, decode
+from coplan.workbook.storage.xlsx import DAMAGED, Package
 
 WORKBOOKS = (".xlsx", ".xlsm")
 _SAVE_AS = "Open it, and use Save As to make an Excel Workbook (.xlsx)."

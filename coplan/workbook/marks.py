@@ -17,9 +17,9 @@ from datetime import date, datetime, time
 from openpyxl.utils import get_column_letter
 
 from coplan.workbook.grid import Book, Value
+from coplan.workbook.report.summary import NAME as SUMMARY
+from coplan.workbook.report.summary import NOTICE
 from coplan.workbook.sheet import MAX_COLUMNS, MAX_ROWS, Area, Content, Formula, Sheet
-from coplan.workbook.summary import NAME as SUMMARY
-from coplan.workbook.summary import NOTICE
 
 RECORD = "coplan record"
 SIGNATURE = "coplan record, version 1. It tells coplan's sheets from yours, and when inputs change. Do not edit it."

@@ -1,16 +1,16 @@
 """The workbook that a headless run writes: the results, and the inputs as they were solved."""
 
-from coplan.workbook import summary
-from coplan.workbook.atomic import FilePath
 from coplan.workbook.document import Document
 from coplan.workbook.grid import Book, Grid
-from coplan.workbook.input_sheets import input_sheets
+from coplan.workbook.inputs.input_sheets import input_sheets
 from coplan.workbook.marks import stamp
-from coplan.workbook.painter import save_sheets
-from coplan.workbook.reader import is_input_sheet
+from coplan.workbook.reading.reader import is_input_sheet
+from coplan.workbook.report import summary
 from coplan.workbook.run import Outcome, run
 from coplan.workbook.sheet import Formula, Sheet
 from coplan.workbook.solving import Say
+from coplan.workbook.storage.atomic import FilePath
+from coplan.workbook.storage.painter import save_sheets
 
 
 def solve_to_file(

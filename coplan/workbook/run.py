@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from coplan.errors import CoplanError, Problem
 from coplan.result import Result
-from coplan.workbook import charts, summary
-from coplan.workbook.analysis_sheets import ANALYSIS_SHEETS, analysis_sheets
 from coplan.workbook.document import Document
 from coplan.workbook.grid import Book
-from coplan.workbook.plan_sheets import (
+from coplan.workbook.report import charts, summary
+from coplan.workbook.report.analysis_sheets import ANALYSIS_SHEETS, analysis_sheets
+from coplan.workbook.report.plan_sheets import (
     CAPACITY_SHEET,
     PLAN_SHEETS,
     PRODUCT_SHEETS,

@@ -33,6 +33,6 @@ def warnings_for(document: Document, book: Book | None = None, result: Result | 
 def located(book: Book | None, problems: Iterable[Problem]) -> list[Problem]:
     if book is None:
         return list(problems)
-    from coplan.workbook.reader import locate
+    from coplan.workbook.reading.reader import locate
 
     return locate(book, list(problems))

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from coplan.examples import EXAMPLES
-from coplan.workbook.input_sheets import blank_sheets, input_sheets
-from coplan.workbook.painter import save_sheets
+from coplan.workbook.inputs.input_sheets import blank_sheets, input_sheets
 from coplan.workbook.sheet import Sheet
+from coplan.workbook.storage.painter import save_sheets
 
 NAMES = ("blank", *EXAMPLES)
 

@@ -5,7 +5,7 @@ import pytest
 
 from coplan import InputError, Model, Product, Resource
 from coplan.workbook.grid import Grid
-from coplan.workbook.reader import read_book
+from coplan.workbook.reading.reader import read_book
 
 HEADERS = ["Product", "Market size (α)", "Price sensitivity (β)", "Unit cost (c)", "Setup cost (a)"]
 

@@ -8,7 +8,7 @@ from coplan.analysis.variants import MAX_RUNS
 from coplan.fields import fields_of
 from coplan.settings import Settings
 from coplan.workbook import limits
-from coplan.workbook.json_file import parse_json
+from coplan.workbook.storage.json_file import parse_json
 
 PAGE = Path(__file__).parents[2] / "docs" / "inputs.md"
 MARK = "<!-- Generated from here on by: python -m tests.workbook.test_reference -->\n"

@@ -8,8 +8,8 @@ from coplan import InputError
 from coplan.examples import EXAMPLES
 from coplan.gloves import gloves
 from coplan.workbook import files
-from coplan.workbook.input_sheets import blank_sheets
-from coplan.workbook.painter import save_sheets
+from coplan.workbook.inputs.input_sheets import blank_sheets
+from coplan.workbook.storage.painter import save_sheets
 from coplan.workbook.templates import NAMES, template_path, template_sheets
 from tests.workbook.books import model, saved
 

@@ -1,0 +1,1 @@
+"""A `Document` to the input sheets that a planner fills in."""

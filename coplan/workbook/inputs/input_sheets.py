@@ -1,0 +1,200 @@
+"""The input sheets of a new workbook. Headers, help and validation follow from the fields' declarations."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from coplan.analysis import variants
+from coplan.errors import InputError, Problem
+from coplan.fields import Field
+from coplan.rules import MAX_PERIODS, MAX_PRODUCT_PERIODS
+from coplan.schema import FORMAT_VERSION
+from coplan.workbook import layout
+from coplan.workbook.document import Document
+from coplan.workbook.inputs.names import check_names
+from coplan.workbook.inputs.start_sheet import start_sheet
+from coplan.workbook.reading.fitted import as_typed
+from coplan.workbook.reading.table import mentions_total
+from coplan.workbook.sheet import HEADER, INPUT, NOTE, Area, Content, Sheet, Style, Validation
+
+Entry = Mapping[str, Any]  # a product or resource in the form of the JSON format
+SPARE = 5  # marked rows below the last, which invite another
+VALIDATED = 2_000  # further rows that have help and validation
+_WHAT_IF_VALUES = 8
+_RIGHT, _LEFT, _CENTER = Style(align="right"), Style(align="left"), Style(align="center")
+_HEADER = replace(HEADER, wrap=False)  # not every program makes a wrapped row taller
+
+
+def input_sheets(document: Document) -> list[Sheet]:
+    """Sheets that read back as this document."""
+    check_names(document.model)
+    return _sheets(as_typed(document), document)
+
+
+def blank_sheets(products: int, periods: int) -> list[Sheet]:
+    """A workbook to fill in."""
+    if not (products >= 1 and 1 <= periods <= MAX_PERIODS and products * periods <= MAX_PRODUCT_PERIODS):
+        limits = f"1 to {MAX_PERIODS:,} periods, and at most {MAX_PRODUCT_PERIODS:,} products × periods"
+        raise InputError(Problem(f"A plan has 1 product or more, {limits}. Choose numbers within those limits."))
+    source = {
+        "periods": [str(period + 1) for period in range(periods)],
+        "products": [dict.fromkeys(layout.PRODUCT_FIELDS) | {"name": f"Product {n + 1}"} for n in range(products)],
+        "resources": [{"name": "Line"}],
+    }
+    return _sheets(source, None)
+
+
+def _sheets(source: Mapping[str, Any], document: Document | None) -> list[Sheet]:
+    periods, products, resources = source["periods"], source["products"], source["resources"]
+    settings = {**source, **(vars(document.settings) if document else {})}
+    sheets = [start_sheet(settings.get("units")), _settings(settings)]
+    sheets.append(_products(products, [entry["name"] for entry in resources], set(document.fitted) if document else ()))
+    for name, field in layout.PERIOD_SHEETS.items():
+        if field.name in layout.RESOURCE_FIELDS:
+            rows = {entry["name"]: entry.get(field.name) for entry in resources}
+        else:
+            rows = {e["name"]: e[field.name] if isinstance(e.get(field.name), list) else None for e in products}
+        if name in (layout.CAPACITY, layout.SEASONALITY) or any(values is not None for values in rows.values()):
+            listed = {item: values for item, values in rows.items() if values is not None or not field.advanced}
+            sheets.append(_by_period(name, field, listed, periods))
+    sheets.sort(key=lambda sheet: sheet.name in layout.PERIOD_SHEETS.keys() - {layout.CAPACITY, layout.SEASONALITY})
+    return [*sheets, _what_if(document), _history(document)]
+
+
+def _settings(values: Mapping[str, Any]) -> Sheet:
+    sheet = Sheet(layout.SETTINGS, [["Setting", "Value", "What it does"]], freeze=(1, 0), gridlines=False)
+    sheet.widths = [(0, 1, 26), (1, 1, _width([values.get("units")], 16, most=64)), (2, 1, 80)]
+    sheet.styles.append((Area(0, 0, 1, 3), HEADER))
+    for row, field in enumerate(layout.SETTING_FIELDS.values(), 1):
+        value = FORMAT_VERSION if field is layout.VERSION else values.get(field.name, field.default)
+        sheet.rows.append([field.header, ("yes" if value else "no") if field.kind == "flag" else value, field.help])
+        sheet.styles += [(Area(row, 1), _LEFT), (Area(row, 2), NOTE)]
+        if field is layout.VERSION:
+            sheet.styles.append((Area(row, 0, 1, 2), NOTE))
+            continue
+        sheet.styles.append((Area(row, 1), INPUT))
+        sheet.validations.append(_validation(Area(row, 1), field))
+        if field.name == "gap":  # Excel then takes a typed 0.1 as 0.1%
+            sheet.styles.append((Area(row, 1), Style(number_format="0.0#####%")))
+    return sheet
+
+
+def _products(products: Sequence[Entry], resources: Sequence[str], fitted: Collection[str]) -> Sheet:
+    """The everyday columns, then the advanced ones in use, then the rest folded away."""
+    shown: list[tuple[Field, str, list[Content]]] = []
+    folded = list(shown)
+    for name, field in layout.PRODUCT_FIELDS.items():
+        everyday = not field.advanced and name != "seasonality"
+        left_to_fit = fitted if name == "ad_effect" else ()
+        given = [e.get(name, field.default if everyday and e["name"] not in left_to_fit else None) for e in products]
+        if name == "demand":  # a curve shows that a product called Total is no total
+            given = [e.get(name, field.default if mentions_total(e["name"]) else None) for e in products]
+        split = [value for value in given if isinstance(value, Mapping) and value]
+        single = [0.0 if value == {} else None if isinstance(value, list | Mapping) else value for value in given]
+        in_use = any(value is not None for value in single) or (everyday and not split)
+        (shown if in_use else folded).append((field, field.header, single))
+        for resource in resources if split else ():
+            own = [value.get(resource) if isinstance(value, Mapping) else None for value in given]
+            shown.append((field, layout.resource_header(field, resource), own))
+    columns = shown + folded
+    sheet = _table(layout.PRODUCTS, columns, SPARE)
+    if folded:
+        sheet.folded.append((len(shown), len(folded)))
+    return sheet
+
+
+def _by_period(name: str, field: Field, rows: Mapping[str, Any], periods: Sequence[str]) -> Sheet:
+    owner = (layout.RESOURCE_FIELDS if field.name in layout.RESOURCE_FIELDS else layout.PRODUCT_FIELDS)["name"]
+    count, height = len(periods), len(rows) + SPARE
+    sheet = Sheet(name, [[owner.label, *periods]], freeze=(1, 1))
+    sheet.rows += [[item, *(values if isinstance(values, list) else [values] * count)] for item, values in rows.items()]
+    numbers = [value for row in sheet.rows[1:] for value in row[1:]]
+    sheet.widths = [(0, 1, _width(list(rows), 18)), (1, count, max(_width(periods, 9), _width(numbers, 9)))]
+    sheet.styles = [
+        (Area(0, 0, 1, count + 1), _HEADER),
+        (Area(0, 1, 1, count), _RIGHT),
+        (Area(1, 0, height, count + 1), INPUT),
+        (Area(1, 0, height), _LEFT),
+        (Area(1, 1, height, count), _number_style(numbers)),
+    ]
+    label_help = "A number, date or name for each period, in order of time, and the same on every sheet like this one."
+    named = owner.help if name == layout.CAPACITY else f"A {owner.label.lower()}, named as on the other sheets."
+    sheet.validations = [
+        Validation(Area(0, 1, 1, count), "Period", label_help),
+        Validation(Area(1, 0, height + VALIDATED), owner.label, named),
+        _validation(Area(1, 1, height + VALIDATED, count + 52), field),
+    ]
+    return sheet
+
+
+def _what_if(document: Document | None) -> Sheet:
+    variations = document.what_if if document else ()
+    named, item, values = layout.WHAT_IF_FIELDS.values()
+    columns: list[tuple[Field, str, list[Content]]] = [
+        (named, named.label, [variants.FIELDS[variation.field].label for variation in variations]),
+        (item, item.label, [variation.item for variation in variations]),
+    ]
+    for n in range(max([_WHAT_IF_VALUES, *(len(variation.values) for variation in variations)])):
+        columns.append((values, f"Value {n + 1}", [v.values[n] if n < len(v.values) else None for v in variations]))
+    sheet = _table(layout.WHAT_IF, columns, max(2 - len(variations), 0))
+    count, common = (
+        len(columns) - 2,
+        ("capacity", "ad_budget", "alpha", "beta", "unit_cost", "holding_cost", "setup_cost"),
+    )
+    sheet.widths[:2] = [(0, 2, 24)]
+    sheet.styles.append((Area(1, 2, 2, count), Style(number_format="General", align="right")))
+    sheet.validations = [
+        Validation(Area(1, 0, 2), named.label, named.help, choices=tuple(variants.FIELDS[n].label for n in common)),
+        Validation(Area(1, 1, 2), item.label, item.help),
+        Validation(Area(1, 2, 2, count), values.label, values.help),
+    ]
+    return sheet
+
+
+def _history(document: Document | None) -> Sheet:
+    rows = document.history if document else ()
+    columns = [(f, f.header, [getattr(row, name) for row in rows]) for name, f in layout.HISTORY_FIELDS.items()]
+    return _table(layout.HISTORY, columns, SPARE if rows else 4 * SPARE)
+
+
+def _table(name: str, columns: Sequence[tuple[Field, str, list[Content]]], spare: int) -> Sheet:
+    """A header in row 1, and a marked, validated column for each field."""
+    rows = [list(row) for row in zip(*([header, *values] for _, header, values in columns), strict=True)]
+    sheet, height = Sheet(name, rows, freeze=(1, 1)), len(rows) - 1 + spare
+    sheet.styles = [(Area(0, 0, 1, len(columns)), _HEADER), (Area(1, 0, height, len(columns)), INPUT)]
+    for column, (field, header, values) in enumerate(columns):
+        words = (_CENTER if column else _LEFT) if field.kind in ("text", "choice") else None
+        least = 18 if column == 0 else max(12, len(header) + 1)
+        sheet.widths.append((column, 1, _width(values, least)))
+        sheet.styles.append((Area(0, column), words or _RIGHT))
+        sheet.styles.append((Area(1, column, height), words or _number_style(values)))
+        sheet.validations.append(Validation(Area(0, column), field.header, field.help))
+        sheet.validations.append(_validation(Area(1, column, height + VALIDATED), field))
+    return sheet
+
+
+def _validation(area: Area, field: Field) -> Validation:
+    """Excel's limits include their ends, so a strict one is left for the reader to enforce."""
+    error = f"Enter {field.allowed}."
+    if field.kind in ("choice", "flag"):
+        return Validation(area, field.header, field.help, error, field.choices or ("yes", "no"))
+    if field.kind == "text" or field.choices:
+        return Validation(area, field.header, field.help)
+    blank = f" Blank means {field.default:g}." if isinstance(field.default, float) and field.name != "gap" else ""
+    return Validation(area, field.header, field.help + blank, error, least=field.least, most=field.below)
+
+
+def _number_style(values: Sequence[Content]) -> Style:
+    """As many decimals as the numbers have, from two to four. Whole and extreme numbers are shown as typed."""
+    numbers = {value for value in values if isinstance(value, float)}
+    places = next((n for n in range(4) if all(round(number, n) == number for number in numbers)), 4)
+    if not places or any(0 < abs(number) < 1e-3 or abs(number) >= 1e11 for number in numbers):
+        return Style(number_format="General")
+    return Style(number_format=f"#,##0.{'0' * max(places, 2)}")
+
+
+def _width(values: Sequence[Content], least: int, most: int = 48) -> int:
+    """Wide enough for the longest text and the largest number."""
+    numbers = [abs(value) for value in values if isinstance(value, float)]
+    lengths = [len(value) for value in values if isinstance(value, str)]
+    return min(max(least, len(f"{max(numbers, default=0):,.4f}") + 1, max(lengths, default=0) + 2), most)

@@ -1,0 +1,1 @@
+"""Grids of cells to a `Document`, whether they come from a file or from live Excel."""

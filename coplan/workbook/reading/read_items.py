@@ -1,0 +1,162 @@
+"""Products and resources from the rows that list them."""
+
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from coplan.errors import Problem
+from coplan.fields import Field, suggest
+from coplan.workbook import cells
+from coplan.workbook.layout import CAPACITY, PRODUCT_FIELDS, Headers, closest, resource_header
+from coplan.workbook.reading.table import Table, Totals, address, is_total, mentions_total
+
+PRODUCT_HEADERS = Headers(PRODUCT_FIELDS.values())
+_MOST_BLANKS = 10  # warned of in one column
+
+
+@dataclass
+class Item:
+    """A product or resource as it was typed, and where. `entry` is in the form of the JSON format.
+
+    `columns` are those of its own row, by field or by field and resource. `series` gives the sheet, the row and
+    each period's column, for the fields that vary by period.
+    """
+
+    owner: str  # "product" or "resource"
+    name: str
+    sheet: str
+    row: int
+    columns: Mapping[Any, int]
+    entry: dict[str, Any]
+    series: dict[str, tuple[str, int, Sequence[int]]] = field(default_factory=dict)
+
+    @property
+    def about(self) -> dict[str, Any]:
+        return {self.owner: self.name}
+
+    def place(self, name: str | None, period: int | None = None, resource: str | None = None) -> tuple[str, str]:
+        """The sheet and cell of a field, or of the item's name if the field has none."""
+        if name in self.series:
+            sheet, row, columns = self.series[name]
+            return sheet, address(row, columns[period if period is not None and period < len(columns) else 0])
+        column = self.columns.get((name or "", resource or ""), self.columns.get(name or "", self.columns["name"]))
+        return self.sheet, address(self.row, column)
+
+
+def read_products(table: Table, resources: Collection[str], listed: Collection[str]) -> dict[str, Item] | None:
+    """The products by key, or None without a header. `listed` holds the keys of names with numbers elsewhere."""
+    headed = table.find_header(PRODUCT_HEADERS)
+    split = _resource_columns(table, resources) if headed else {}
+    found = table.field_columns(PRODUCT_HEADERS, split.values()) if headed else {}
+    if "name" not in found:
+        message = 'No column is headed "Product". Put that header above the names, in the row of the other headers.'
+        table.fault(max(table.top, 0), 0, message)
+        return None
+    used = [*found.values(), *split.values()]
+    present = [*(name for name, column in found.items() if table.filled_in(column)), *(name for name, _ in split)]
+    for column in sorted(set(range(table.width)) - set(used)):
+        header = table.text(table.top, column)
+        misspelt = table.check_misspelt(column, PRODUCT_HEADERS, present)
+        if not misspelt and any(map(cells.is_number, table.filled_in(column))) and not mentions_total(header):
+            what = f"{cells.quoted(header)} is not an input" if header else "This column has no header"
+            table.warn(table.top, column, f"{what}, so its numbers are not used.")
+    numeric = [column for column in used if column not in (found["name"], found.get("demand"))]
+    table.learn_decimal_mark(numeric)
+    split = {(name, resource): column for (name, resource), column in split.items() if resource in resources}
+    columns: dict[Any, int] = {**found, **split}
+    products = {}
+    for row, name in named_rows(table, "product", columns, numeric, listed).items():
+        entry = {n: table.value(row, c, PRODUCT_FIELDS[n], product=name) for n, c in found.items() if n != "name"}
+        for declared in (f for f in PRODUCT_FIELDS.values() if f.kind == "per_resource"):
+            own = {r: table.value(row, c, declared, product=name) for (n, r), c in split.items() if n == declared.name}
+            if own := {resource: value for resource, value in own.items() if value is not None}:
+                shared = entry.get(declared.name)
+                entry[declared.name] = own if shared is None else dict.fromkeys(resources, shared) | own
+        entry = {name: value for name, value in entry.items() if value is not None}
+        products[cells.key(name)] = Item("product", name, table.name, row, columns, {"name": name} | entry)
+    return products
+
+
+def named_rows(
+    table: Table, owner: str, columns: Mapping[Any, int], numeric: Sequence[int], listed: Collection[str]
+) -> dict[int, str]:
+    """The rows that are products or resources, with their names. Totals, headings and notes are left out."""
+    column, names = columns["name"], {}
+    texts = {row: table.text(row, column) for row in table.body}
+    plain = [row for row, text in texts.items() if text and not mentions_total(text)]
+    totals = Totals(table, plain, numeric)
+    unstarted = not any(map(table.has_figures, numeric))  # then its names are waiting for their numbers
+    first: dict[str, int] = {}
+    for row, name in texts.items():
+        has_curve = "demand" in columns and table.at(row, columns["demand"]) is not None
+        bare = not has_curve and not any(cells.is_figure(table.at(row, other)) for other in numeric)
+        if not name:
+            if table.at(row, column) is not None:
+                table.read(row, column, cells.as_text, f"The {owner}'s name")
+            elif any(cells.is_number(table.at(row, c)) for c in numeric) and not totals.adds_up(row):
+                table.fault(row, column, f"This row has numbers but no {owner} name. Enter one, or clear the row.")
+        elif is_total(name) and not has_curve and plain:
+            if not totals.adds_up(row):
+                remedy = "choose its demand curve" if owner == "product" else "rename it"
+                message = (
+                    f"{cells.quoted(name)} could be a {owner} or a total, but it does not add up the other rows. "
+                    f"If it is a {owner}, {remedy}. If it is a total, correct or delete it."
+                )
+                table.fault(row, column, message)
+        elif mentions_total(name) and not has_curve and not bare and totals.adds_up(row):
+            table.warn(row, column, f"{cells.quoted(name)} adds up other rows, so it is not read as a {owner}.")
+        elif bare and not unstarted and cells.key(name) not in listed:
+            table.warn(row, column, f"{cells.quoted(name)} has no numbers, so it is taken as a note, not a {owner}.")
+        elif (earlier := first.setdefault(cells.key(name), row)) != row:
+            message = f"{cells.quoted(name)} is also in row {earlier + 1}. Give each {owner} one row and its own name."
+            table.fault(row, column, message)
+        else:
+            names[row] = name
+    return names
+
+
+def _resource_columns(table: Table, resources: Collection[str]) -> dict[tuple[str, str], int]:
+    """The columns such as "Setup time: Line" or "Setup time (Line)", by field and resource, known or not."""
+    known = {cells.key(name): name for name in resources}
+    columns: dict[tuple[str, str], int] = {}
+    unknown = []
+    for column, text in table.words(table.top):
+        options = _splits(text)
+        if match := next(((f, known[cells.key(rest)]) for f, rest in options if cells.key(rest) in known), None):
+            declared, resource = match
+            if columns.setdefault((declared.name, resource), column) != column:
+                table.fault(table.top, column, f'"{resource_header(declared, resource)}" has two columns. Remove one.')
+        elif options and table.has_figures(column):
+            unknown.append((column, text, *options[0]))
+    split = {name for name, _ in columns}
+    for column, text, declared, rest in unknown:  # on its own, "Setup time (hours)" only states a unit
+        if ":" in text or declared.name in split or closest(cells.letters(rest), map(cells.letters, resources)):
+            message = f"There is no resource {cells.quoted(rest)} on {CAPACITY}. Add it, or correct this header."
+            table.fault(table.top, column, message + suggest(rest, resources))
+            columns[declared.name, rest] = column
+    return columns
+
+
+def _splits(header: str) -> list[tuple[Field, str]]:
+    """Each way to read a header as a per-resource field and then a name."""
+    options = []
+    for cut in list(re.finditer(r"\s*:\s*|\s*[(\[]|\s+[-–]\s+|\s+on\s+|\s+", header))[:12]:
+        declared, remark = PRODUCT_HEADERS.match(header[: cut.start()])
+        rest = header[cut.end() :]
+        bracketed = cut[0].endswith(("(", "["))
+        rest = rest[:-1] if bracketed and rest.endswith((")", "]")) else rest
+        if declared and declared.kind == "per_resource" and not remark and rest:
+            is_symbol = ":" not in cut[0] and rest.casefold().removeprefix("(").partition(")")[0] == declared.symbol
+            options += [] if is_symbol or not rest.strip(":*") else [(declared, rest)]
+    return options
+
+
+def blank_warnings(products: Collection[Item]) -> Iterator[Problem]:
+    """A blank unit cost, or a blank capacity per unit where others have one, was more likely forgotten than meant."""
+    for name in ("unit_cost", "capacity_use"):
+        blank, declared = [item for item in products if name not in item.entry], PRODUCT_FIELDS[name]
+        if name == "unit_cost" or len(blank) < len(products):
+            message = f"{declared.header} is blank, so it is taken as {declared.default:g}. Type it to confirm."
+            for item in blank[:_MOST_BLANKS]:
+                yield Problem(message, name, item.name, None, None, *item.place(name))

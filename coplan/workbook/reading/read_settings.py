@@ -1,0 +1,79 @@
+"""The Settings sheet: a label and a value in each row."""
+
+from typing import Any
+
+from coplan.errors import InputError, Problem
+from coplan.schema import check_version
+from coplan.workbook import cells
+from coplan.workbook.layout import SETTING_FIELDS, Headers
+from coplan.workbook.reading.table import HEADER_SEARCH, Table, address
+
+SETTING_HEADERS = Headers(SETTING_FIELDS.values())
+_WIDE_GAP = 0.05  # from here up, the planner may have meant a percentage
+
+
+def read_settings(table: Table) -> tuple[dict[str, Any], dict[str, tuple[str, str]]]:
+    """The settings that are filled in, and the sheet and cell of each. A newer format is refused at once."""
+    label_column, value_column = _columns(table)
+    table.learn_decimal_mark([value_column])
+    rows: dict[str, int] = {}
+    unknown = []
+    for row in table.body:
+        declared = SETTING_HEADERS.find(table.text(row, label_column))
+        if table.at(row, value_column) is None:
+            _check_astray(table, row, label_column, value_column)
+        elif declared is None:
+            unknown.append(row)
+        elif rows.setdefault(declared.name, row) != row:
+            table.fault(row, label_column, f"{declared.label} is also in row {rows[declared.name] + 1}. Keep one.")
+    values = {name: table.value(row, value_column, SETTING_FIELDS[name]) for name, row in rows.items()}
+    values = {name: value for name, value in values.items() if value is not None}
+    places = {name: (table.name, address(row, value_column)) for name, row in rows.items()}
+    try:
+        check_version(values.pop("version", 1))
+    except InputError as error:
+        raise InputError(Problem(error.problems[0].message, "version", None, None, None, *places["version"])) from None
+    for row in rows.values():
+        if doubt := SETTING_HEADERS.unit_warning(table.text(row, label_column)):
+            table.warn(row, label_column, doubt)
+    for row in unknown:
+        label = table.text(row, label_column)
+        if (near := SETTING_HEADERS.nearest(label)) and near.name not in rows:
+            table.fault(row, label_column, f'There is no setting {cells.quoted(label)}. Did you mean "{near.label}"?')
+        elif label:
+            table.warn(row, label_column, f"{cells.quoted(label)} is not a setting, so its value is not used.")
+        elif cells.is_figure(table.at(row, value_column)) and row > min(rows.values(), default=row):
+            table.fault(row, label_column, "This row has a value but no label. Name the setting, or clear the value.")
+    if _WIDE_GAP <= (gap := values.get("gap", 0)) < 1 and "%" not in table.text(rows["gap"], value_column):
+        message = f"The gap is {gap * 100:g}%, so the plan may be that far from the best. Did you mean {gap:g}%?"
+        table.warn(rows["gap"], value_column, message, field="gap")
+    return values, places
+
+
+def _columns(table: Table) -> tuple[int, int]:
+    """The columns of the labels and of the values: under "Value" if that is there, or else the next filled one."""
+    rows = table.filled[:HEADER_SEARCH]
+    labelled = [(row, column) for row in rows for column, text in table.words(row) if SETTING_HEADERS.find(text)]
+    columns = [column for _, column in labelled] or [0]
+    label = max(sorted(set(columns)), key=columns.count)
+    for row, column in labelled:
+        if column != label and cells.is_number(table.at(row, column + 1)):
+            table.fault(row, column, "This setting stands apart from the others. Move it into their column.")
+    first = min((row for row, column in labelled if column == label), default=len(table.grid.rows))
+    for row in (row for row in rows if row < first):
+        for column, text in table.words(row):
+            if cells.letters(text) in ("value", "values") and column != label:
+                table.start_at(row)
+                return label, column
+    settings = [row for row, column in labelled if column == label]
+    filled = (c for c in range(label + 1, table.width) if any(table.at(row, c) is not None for row in settings))
+    return label, next(filled, label + 1)
+
+
+def _check_astray(table: Table, row: int, label_column: int, value_column: int) -> None:
+    """A setting with a blank value takes its default, unless the value was typed somewhere else in the row."""
+    label, _, rest = table.text(row, label_column).replace("=", ":").partition(":")
+    if declared := SETTING_HEADERS.find(label):
+        beside = [table.at(row, column) for column in (value_column - 1, value_column + 1) if column > label_column]
+        if any(cells.is_number(v) or isinstance(v, bool) or v in declared.choices for v in [rest.strip(), *beside]):
+            table.fault(row, value_column, f"{declared.label} has its value in another cell. Move it into this one.")

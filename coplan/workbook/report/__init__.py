@@ -1,0 +1,1 @@
+"""Results and analyses to sheets, as plain data."""

@@ -1,0 +1,115 @@
+"""The result sheets that are plain tables: a header in row 1, names in column A, and nothing else.
+
+A cell keeps its place for as long as the products, resources and periods keep theirs, so formulas may point at it.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from coplan.demand import Array
+from coplan.result import Result
+from coplan.workbook.report.figures import RIGHT, cells, figure_width, figures, places_for, ratio, text_width
+from coplan.workbook.sheet import HEADER, MAX_ROWS, NOTE, Area, Content, Sheet, Style
+
+PRODUCT_SHEETS = ("Prices", "Production", "Setups", "Advertising")
+PLAN_SHEETS = ("Plan", "Plan 2")  # the largest model allowed has under twice the rows that a sheet holds
+CAPACITY_SHEET = "Capacity use"
+
+Column = tuple[Array, int | None]  # values, and their decimal places; None for a percentage
+
+
+def price_places(prices: Array) -> int:
+    """A price always shows its cents."""
+    return max(2, places_for(prices))
+
+
+def product_sheets(result: Result) -> list[Sheet]:
+    """A row per product and a column per period."""
+    plan, periods = result.plan, result.model.periods
+    names = [[product.name] for product in result.model.products]
+    tables = (
+        (plan.price, price_places(plan.price)),
+        (plan.production, places_for(plan.production)),
+        (plan.setup, 0),
+        (plan.advertising, places_for(plan.advertising)),
+    )
+    sheets = []
+    for name, (values, places) in zip(PRODUCT_SHEETS, tables, strict=True):
+        sheet = _table(name, ["Product", *periods], names, values)
+        sheet.styles.append((Area(1, 1, *values.shape), figures(places, dash=values is not plan.price)))
+        sheet.widths.append((1, len(periods), figure_width(values, places, text_width(periods, 10, 16))))
+        sheets.append(sheet)
+    return sheets
+
+
+def long_sheets(result: Result) -> list[Sheet]:
+    """A row per product and period. Products that would pass Excel's last row go on to a second sheet."""
+    plan, model, costs = result.plan, result.model, result.plan.costs
+    units, money = places_for(plan.sales), places_for(plan.revenue)
+    columns: dict[str, Column] = {
+        "Price": (plan.price, price_places(plan.price)),
+        "Demand": (plan.demand, units),
+        "Sales": (plan.sales, units),
+        "Lost sales": (plan.lost_sales, units),
+        "Production": (plan.production, units),
+        "Setup": (plan.setup, 0),
+        "Stock": (plan.stock, units),
+        "Revenue": (plan.revenue, money),
+        "Production cost": (costs["production"], money),
+        "Holding cost": (costs["holding"], money),
+        "Setup cost": (costs["setup"], money),
+        "Advertising": (plan.advertising, money),
+        "Product profit": (plan.revenue - sum(costs.values()), money),
+    }
+    names, most = [product.name for product in model.products], (MAX_ROWS - 1) // len(model.periods)
+    sheets = []
+    for name, first in zip(PLAN_SHEETS, range(0, len(names), most), strict=False):
+        part = {header: (values[first : first + most], places) for header, (values, places) in columns.items()}
+        sheets.append(_long_table(name, "Product", names[first : first + most], model.periods, part))
+    return sheets
+
+
+def capacity_sheet(result: Result) -> Sheet:
+    """A row per resource and period. The last three columns appear once the model has overtime or setup times."""
+    plan, data, model = result.plan, result.plan.data, result.model
+    if not model.resources:
+        note = "There is no resource, so capacity does not limit this plan."
+        return Sheet(CAPACITY_SHEET, [[note]], [(Area(0, 0), NOTE)], [(0, 1, 60)])
+    units, spare = places_for([data.capacity, plan.used]), data.capacity - plan.used
+    columns: dict[str, Column] = {
+        "Capacity": (data.capacity, units),
+        "Used": (plan.used, units),
+        "Spare": (np.where(spare > 1e-6 * data.capacity, spare, 0.0), units),
+        "Share used": (ratio(plan.used, data.capacity), None),
+        "Worth of one more unit": (result.shadow_price, places_for(result.shadow_price)),
+    }
+    if data.overtime_limit.any() or data.setup_time.any():
+        columns["Used by setups"] = (data.setup_time @ plan.setup, units)
+        columns["Overtime"] = (plan.overtime, units)
+        columns["Overtime cost"] = (plan.overtime_cost, places_for(plan.overtime_cost))
+    return _long_table(CAPACITY_SHEET, "Resource", [r.name for r in model.resources], model.periods, columns)
+
+
+def _long_table(name: str, owner: str, items: list[str], periods: Sequence[str], columns: dict[str, Column]) -> Sheet:
+    labels = [[item, period] for item in items for period in periods]
+    values = np.column_stack([values.ravel() for values, _ in columns.values()])
+    sheet = _table(name, [owner, "Period", *columns], labels, values)
+    sheet.widths.append((1, 1, text_width(periods, 10, 24)))
+    for left, (header, (values, places)) in enumerate(columns.items(), 2):
+        style = Style(number_format="0.0%", align="right") if places is None else figures(places, header != "Price")
+        sheet.styles.append((Area(1, left, len(labels)), style))
+        sheet.widths.append((left, 1, figure_width(values, places or 0, text_width([header], 11))))
+    return sheet
+
+
+def _table(name: str, header: list[Content], labels: list[list[str]], values: Array) -> Sheet:
+    """Each row is its `labels`, which stay in view, and then its `values`."""
+    frozen = len(labels[0])
+    return Sheet(
+        name,
+        rows=[header, *(label + row for label, row in zip(labels, cells(values), strict=True))],
+        styles=[(Area(0, 0, 1, len(header)), HEADER), (Area(0, frozen, 1, len(header) - frozen), RIGHT)],
+        widths=[(0, 1, text_width({label[0] for label in labels}))],
+        freeze=(1, frozen),
+    )

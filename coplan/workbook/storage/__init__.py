@@ -1,0 +1,1 @@
+"""The bytes on disk: reading and writing .xlsx, JSON and CSV."""
