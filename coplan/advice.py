@@ -1,6 +1,6 @@
 """Warnings about a model that is valid but probably not what was meant: slips of unit, and inputs with no effect."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -18,11 +18,14 @@ _FAR = 100  # figures that should be alike and differ by this factor are probabl
 _SAME_UNITS = "Check that both are in the same units."
 
 
-def advise(model: Model, result: Result | None = None) -> list[Problem]:
-    """With a `result`, a product that it shows to pay is cleared of suspicion, and an empty plan is explained."""
+def advise(model: Model, result: Result | None = None, fitted: Collection[str] = ()) -> list[Problem]:
+    """With a `result`, a product that it shows to pay is cleared of suspicion, and an empty plan is explained.
+
+    `fitted` names the products whose curve comes from the sales history.
+    """
     outlook = _Outlook(model, result)
     slips = [problem for check in _SLIPS for problem in _first_few(check(outlook))]
-    idle = [problem for name in _IDLE_FIELDS for problem in _first_few(_idle_field(model, name))]
+    idle = [problem for name in _IDLE_FIELDS for problem in _first_few(_idle_field(model, name, set(fitted)))]
     idle += _first_few(_idle_resources(outlook)) + _first_few(_idle_advertising(outlook))
     return [*(_empty_plan(result, bool(slips)) if result else ()), *slips, *idle]
 
@@ -32,7 +35,7 @@ def _first_few(problems: Iterable[Problem]) -> list[Problem]:
     if rest := found[MOST_OF_A_KIND:]:
         last = found[MOST_OF_A_KIND - 1]
         more = count(len(rest), "more product" if last.product else "more resource")
-        found[MOST_OF_A_KIND - 1 :] = [replace(last, message=f"{last.message} The like holds for {more}.")]
+        found[MOST_OF_A_KIND - 1 :] = [replace(last, message=f"{last.message} The same goes for {more}.")]
     return found
 
 
@@ -225,15 +228,21 @@ _IDLE_FIELDS: dict[str, _Idle] = {  # field: when it has no effect, then why and
     "capacity_use": _WHEN_UNLIMITED,
     "setup_time": _WHEN_UNLIMITED,
 }
+_IF_FITTED = {  # the reasons that would speak of a value that the planner never typed
+    "today_volume": "the curve is fitted to the sales history. Clear it, or add an elasticity to use it instead",
+    "ad_exponent": None,
+}
 
 
-def _idle_field(model: Model, name: str) -> Iterator[Problem]:
+def _idle_field(model: Model, name: str, fitted: set[str]) -> Iterator[Problem]:
     field, (is_idle, reason) = fields_of(Product)[name], _IDLE_FIELDS[name]
     for product in model.products:
         value = getattr(product, name)
         entries = value if isinstance(value, tuple) else (value,)
         if is_idle(model, product) and any(entry and entry != field.default for entry in entries):
-            yield Problem(f"{field.header} has no effect: {reason}.", name, product.name)
+            why = _IF_FITTED.get(name, reason) if product.name in fitted else reason
+            if why:
+                yield Problem(f"{field.header} has no effect: {why}.", name, product.name)
 
 
 def _idle_resources(outlook: _Outlook) -> Iterator[Problem]:

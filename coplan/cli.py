@@ -8,12 +8,11 @@ import os
 import sys
 import unicodedata
 from collections.abc import Sequence
-from contextlib import suppress
 from importlib import import_module
 
 from coplan import __version__
-from coplan.commands.common import printable
-from coplan.errors import CoplanError
+from coplan.commands.common import complain
+from coplan.errors import CoplanError, InfeasibleError
 
 COMMANDS = ("solve", "new", "check", "convert", "compare", "sweep", "fit")
 _EPILOG = """to begin:
@@ -31,15 +30,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
         return status
     except CoplanError as error:
-        _complain(error)
+        _list_problems(error)
         return error.exit_status
     except KeyboardInterrupt:
-        _say("Stopped.")
+        complain("Stopped.")
     except MemoryError:
-        _say("Error: There is not enough memory for this plan. Close other programs, or split the plan.")
+        complain("Error: There is not enough memory for this plan. Close other programs, or split the plan.")
     except Exception as fault:
         if not _reader_has_gone(fault):
-            _say(f"Error: coplan failed unexpectedly ({type(fault).__name__}: {fault}). {_keep_details()}")
+            complain(f"Error: coplan failed unexpectedly ({type(fault).__name__}: {fault}). {_keep_details()}")
     finally:
         _release_streams()
     return 1
@@ -71,11 +70,13 @@ def _run(argv: Sequence[str] | None) -> int:
     return args.run(args)
 
 
-def _complain(error: CoplanError) -> None:
-    if len(error.problems) == 1:
-        _say(f"Error: {error}")
+def _list_problems(error: CoplanError) -> None:
+    impossible = isinstance(error, InfeasibleError)
+    if impossible or error.problems[1:]:
+        heading = "No plan can meet all the limits" if impossible else f"{len(error.problems)} problems"
+        complain("\n  ".join([f"Error: {heading}.", *map(str, error.problems)]))
     else:
-        _say("\n  ".join([f"Error: {len(error.problems)} problems.", *map(str, error.problems)]))
+        complain(f"Error: {error}")
 
 
 def _reader_has_gone(fault: Exception) -> bool:
@@ -84,11 +85,6 @@ def _reader_has_gone(fault: Exception) -> bool:
     return isinstance(fault, BrokenPipeError) or (
         isinstance(fault, OSError) and fault.errno == code and not fault.filename
     )
-
-
-def _say(message: str) -> None:
-    with suppress(OSError):
-        print(printable(message), file=sys.stderr)
 
 
 def _keep_details() -> str:

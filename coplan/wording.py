@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import ROUND_CEILING, Decimal
 from itertools import groupby
 from typing import TYPE_CHECKING
@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from coplan.model import Model
     from coplan.result import Progress, Result
+
+Say = Callable[[str], None]  # shows a line of progress
 
 SMALLEST_SHARE = 1e-6  # plans are checked no more finely than this
 _MOST_RUNS = 4  # of periods in one sentence
@@ -51,11 +53,13 @@ def round_up(value: float, digits: int = 2) -> Decimal:
     return exact.quantize(Decimal(1).scaleb(exact.adjusted() - digits + 1), ROUND_CEILING).normalize()
 
 
+def gap_up(share: float) -> Decimal:
+    """A finite gap, to two digits that are never less than the truth."""
+    return round_up(max(share, SMALLEST_SHARE)) if share > 0 else Decimal(0)
+
+
 def percent_up(share: float) -> str:
-    """A gap as a percentage that is never less than the truth."""
-    if not math.isfinite(share):
-        return "unknown"
-    return f"{round_up(max(share, SMALLEST_SHARE)).scaleb(2):f}%" if share > 0 else "0%"
+    return f"{gap_up(share).scaleb(2):f}%" if math.isfinite(share) else "unknown"
 
 
 def status_sentence(result: Result) -> str:

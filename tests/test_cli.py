@@ -67,7 +67,7 @@ def test_bad_usage_is_status_2(line, capsys):
             2,
             "2 problems.\n  S!A1: One.\n  Two .",
         ),
-        (InfeasibleError("Too many orders."), 3, "Error: Too many orders."),
+        (InfeasibleError("Too many orders."), 3, "all the limits.\n  Too many orders."),
         (NoPlanError("Out of time."), 1, "Out of time."),
         (KeyboardInterrupt(), 1, "Stopped."),
         (MemoryError(), 1, "not enough memory"),

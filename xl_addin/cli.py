@@ -7,7 +7,7 @@ from pathlib import Path
 
 from coplan import __version__
 from coplan.cli import prepare_streams
-from coplan.commands.common import printable
+from coplan.commands.common import complain, printable
 from coplan.errors import CoplanError
 from xl_addin import places
 from xl_addin.doctor import examine
@@ -23,13 +23,13 @@ def main(argv: Sequence[str] | None = None) -> int:
             return args.run(args)
         except CoplanError as error:
             log.info("%s", error, exc_info=True)
-            _complain(f"Error: {error}")
+            complain(f"Error: {error}")
             return error.exit_status
         except KeyboardInterrupt:
-            _complain("Stopped.")
+            complain("Stopped.")
         except Exception:
             log.exception("coplan-excel failed")
-            _complain(f"Error: coplan-excel could not finish. `coplan-excel doctor` may find why. {see_log()}")
+            complain(f"Error: coplan-excel could not finish. `coplan-excel doctor` may find why. {see_log()}")
     return 1
 
 
@@ -53,7 +53,7 @@ def _install(args: argparse.Namespace) -> int:
     if not args.to:
         print("Restart Excel, open a new workbook, and click Optimize on the Coplan tab.")
     elif places.system() == "Mac" and not mac_can_start(sys.executable):
-        _complain(f"Warning: Excel for Mac cannot start {sys.executable}. Installing without --to gets round that.")
+        complain(f"Warning: Excel for Mac cannot start {sys.executable}. Installing without --to gets round that.")
     return 0
 
 
@@ -86,7 +86,3 @@ def _run(args: argparse.Namespace) -> int:
     reply = optimize(find_book(args.book))
     print(printable(reply.message), file=sys.stderr if reply.exit_status else sys.stdout)
     return reply.exit_status
-
-
-def _complain(message: str) -> None:
-    print(printable(message), file=sys.stderr)

@@ -7,15 +7,19 @@ from coplan.workbook.marks import quoted
 from coplan.workbook.sheet import HEADER, NOTE, TITLE, WARNING, Area, Content, Formula, Sheet, Style
 
 PROBLEMS = "Problems"
-_VERDICTS = {
-    InfeasibleError: "No plan can meet all the limits. Ease them as below, and click Optimize again.",
-    NoPlanError: "No plan was found in time, though one may exist. Raise the time limit, and click Optimize again.",
+_NO_PLAN = {
+    "time_limit": "No plan was found in time, though one may exist. Raise the time limit, and click Optimize again.",
+    "interrupted": "The search was interrupted before it found a plan. Click Optimize again, and let it finish.",
+    "stalled": "No plan was found, though one may exist. More time will not help: ease a limit, and click again.",
 }
-_BAD_INPUT = "Nothing was solved. Mend what is listed below, and click Optimize again."
 
 
 def verdict(error: CoplanError) -> str:
-    return _VERDICTS.get(type(error), _BAD_INPUT)
+    if isinstance(error, NoPlanError):
+        return _NO_PLAN[error.status]
+    if isinstance(error, InfeasibleError):
+        return "No plan can meet all the limits. Ease them as below, and click Optimize again."
+    return "Nothing was solved. Mend what is listed below, and click Optimize again."
 
 
 def problems_sheet(error: CoplanError, sheets: Collection[str]) -> Sheet:

@@ -1,6 +1,6 @@
 """One click: read the open workbook, solve, and write the results into it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ import xlwings as xw
 
 from coplan.errors import CoplanError, InfeasibleError, InputError, NoPlanError
 from coplan.examples import EXAMPLES
-from coplan.wording import amount, decimals, status_sentence
+from coplan.wording import Say, amount, status_sentence
 from coplan.workbook.document import Document
 from coplan.workbook.grid import Book
 from coplan.workbook.inputs.input_sheets import input_sheets
@@ -51,7 +51,7 @@ def optimize(book: xw.Book) -> Reply:
         )
 
 
-def _click(book: xw.Book, status: Callable[[str], None]) -> Reply:
+def _click(book: xw.Book, status: Say) -> Reply:
     status("Reading the workbook")
     _calculate(book)
     ours = OurSheets(book)
@@ -90,7 +90,7 @@ def _write_results(book: xw.Book, outcome: Outcome, inputs: Book, document: Docu
         _calculate(book)
     show(ours.page(SUMMARY))
     result = outcome.result
-    lines = [f"Profit {amount(result.profit, decimals(result.profit))}. {status_sentence(result)}"]
+    lines = [f"Profit {amount(result.profit)}. {status_sentence(result)}"]
     lines += [  # said once, lest the planner read old figures from a sheet that is no longer ours
         f"The sheet {role} is yours and was left alone. The new results are on {ours.claims[role].name}."
         for role in new
@@ -122,7 +122,7 @@ def _lay_out_example(ours: OurSheets) -> Reply:
             f"{book.name} is not a coplan plan: it lacks the Products, Capacity and Seasonality sheets as coplan lays "
             "them out. Nothing was changed. To start a plan, click Optimize in a new, empty workbook."
         )
-    sheets, pages = input_sheets(EXAMPLES["gloves"]()), []
+    sheets, pages = input_sheets(EXAMPLES["gloves"](), live=True), []
     with book.app.properties(screen_updating=False):
         painter, blank = ours.painter(), {name.casefold(): name for name in book.sheet_names}
         for sheet in sheets:
@@ -130,7 +130,7 @@ def _lay_out_example(ours: OurSheets) -> Reply:
             pages.append(book.sheets[name] if name else add_sheet(book, sheet.name))
             painter.paint(pages[-1], sheet)
     show(pages[0])
-    return Reply("This workbook now holds an example plan. Change the shaded cells, and click Optimize again.")
+    return Reply("This workbook now holds an example plan. Change the yellow cells, and click Optimize again.")
 
 
 def _calculate(book: xw.Book) -> None:
@@ -140,7 +140,7 @@ def _calculate(book: xw.Book) -> None:
 
 
 @contextmanager
-def _status_bar(app: xw.App) -> Iterator[Callable[[str], None]]:
+def _status_bar(app: xw.App) -> Iterator[Say]:
     def status(text: str | None) -> None:
         try:
             app.status_bar = text is not None and f"coplan: {text}"[:255]  # False hands it back to Excel

@@ -14,7 +14,6 @@ import xlwings as xw
 
 from coplan.workbook.grid import Book, CellError, Grid, Value
 from coplan.workbook.limits import MAX_CELLS, check_limit
-from coplan.workbook.marks import address
 from coplan.workbook.reading.reader import is_input_sheet, wants_percent
 from coplan.workbook.sheet import Area
 
@@ -71,7 +70,7 @@ def read_cell(page: xw.Sheet, cell: Area) -> Value:
 
 
 def cells(page: xw.Sheet, area: Area) -> xw.Range:
-    return page.range(address(area))
+    return page.range(area.address(pinned=True))
 
 
 def as_rows(raw: Any) -> list[list[Any]]:

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from coplan.analysis.baselines import at_todays_prices, has_todays_price, marketing_prices, uncoordinated
-from coplan.analysis.figure import Figure, Say, settings_for, solve_finely
+from coplan.analysis.figure import Figure, settings_for, solve_finely
 from coplan.arrays import Arrays
 from coplan.errors import CoplanError, InfeasibleError
 from coplan.model import Model
 from coplan.result import Progress, Result
 from coplan.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Settings
-from coplan.wording import amount, count, decimals, progress_text, round_up
+from coplan.wording import Say, amount, count, decimals, progress_text, round_up
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -105,6 +105,9 @@ def compare_with(model: Model, settings: Settings, progress: Say | None, solved:
     for name in sorted(others, key=lambda name: name != "uncoordinated"):  # the quickest first: the rest get its time
         figures[name] = study.figure(name, own, stopped=any(f.status == "interrupted" for f in figures.values()))
     _share_plans(model, figures, settings.gap)
+    if solved and (best := figures[model.pricing].profit) and amount(best) != amount(solved.profit):
+        note = f"The comparison found a better plan than the {amount(solved.profit)} on Summary. Try a smaller gap."
+        figures[model.pricing] = replace(figures[model.pricing], note=note)
     found = Comparison({name: figures.get(name, figures[model.pricing]) for name in strategies}, {}, model.pricing)
     findings = {name: _finding(name, found.rival_of(name), found[name]) for name in strategies if name in _WORTH}
     if not advertised:

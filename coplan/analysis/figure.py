@@ -4,17 +4,15 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from coplan.errors import CoplanError, InfeasibleError, InputError, NoPlanError
 from coplan.model import Model
-from coplan.result import Progress, Result, relative_gap
+from coplan.result import Progress, Result, Status, relative_gap
 from coplan.settings import Settings
+from coplan.wording import SMALLEST_SHARE
 
-Say = Callable[[str], None]
-
-_FINE_GAP = 1e-6  # plans are checked no more finely than this
-_FINE_CELLS = 40  # products × periods up to which that gap usually takes a fraction of a second
+_FINE_CELLS = 40  # products × periods up to which the smallest gap usually takes a fraction of a second
 _FINE_SECONDS = 4.0
 _NOT_REACHED = {
     "time_limit": "The time limit came before a plan was found. Allow more time.",
@@ -47,9 +45,10 @@ class Figure:
 
     @classmethod
     def failure(cls, error: CoplanError) -> "Figure":
-        statuses = {InfeasibleError: "infeasible", InputError: "invalid", NoPlanError: "time_limit"}
+        statuses = {InfeasibleError: "infeasible", InputError: "invalid"}
+        status = error.status if isinstance(error, NoPlanError) else statuses.get(type(error), "failed")
         more = f" (And {len(error.problems) - 1} more.)" if error.problems[1:] else ""
-        return Figure(statuses.get(type(error), "failed"), note=f"{error.problems[0]}{more}")
+        return Figure(status, note=f"{error.problems[0]}{more}")
 
     @classmethod
     def not_reached(cls, status: str) -> "Figure":
@@ -71,7 +70,7 @@ class Figure:
         """By how much the true figure may lie above this one."""
         if self.profit is None or self.bound is None:
             return math.inf
-        return max(self.bound - self.profit, 0.0) + _FINE_GAP * abs(self.profit)
+        return max(self.bound - self.profit, 0.0) + SMALLEST_SHARE * abs(self.profit)
 
     def beats(self, other: Self) -> bool:
         """Whether this earns more by more than the two gaps together."""
@@ -97,16 +96,17 @@ def solve_finely(
     from coplan.solver.search import solve
 
     start, found = time.monotonic(), list[Result]()
-    small = len(model.products) * len(model.periods) <= _FINE_CELLS and settings.gap > _FINE_GAP
-    for gap in (_FINE_GAP, settings.gap) if small else (settings.gap,):
+    small = len(model.products) * len(model.periods) <= _FINE_CELLS and settings.gap > SMALLEST_SHARE
+    for gap in (SMALLEST_SHARE, settings.gap) if small else (settings.gap,):
         left = max(seconds - (time.monotonic() - start), seconds / 2)
         allowed = left if gap == settings.gap else min(seconds / 2, _FINE_SECONDS)
         try:
             found.append(solve(model, gap, allowed, solver=settings.solver, progress=progress))
-        except NoPlanError:
-            if gap == settings.gap and not found:
+            status: str = found[-1].status
+        except NoPlanError as error:
+            status = error.status
+            if not found and (gap == settings.gap or status == "interrupted"):
                 raise
-            continue
-        if found[-1].gap <= settings.gap or found[-1].status == "interrupted":
+        if status == "interrupted" or (found and found[-1].gap <= settings.gap):
             break
-    return replace(min(found, key=lambda result: (result.gap, -result.profit)), status=found[-1].status)
+    return replace(min(found, key=lambda result: (result.gap, -result.profit)), status=cast(Status, status))

@@ -12,14 +12,14 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from coplan.analysis.figure import Figure, Say, settings_for, solve_finely
+from coplan.analysis.figure import Figure, settings_for, solve_finely
 from coplan.analysis.inputs import Variation
 from coplan.analysis.processes import Processes, cores
 from coplan.analysis.variants import checked, key_of, label_of, variant, variations_of
 from coplan.errors import CoplanError, InputError
 from coplan.model import Model
 from coplan.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Settings
-from coplan.wording import amount, count
+from coplan.wording import Say, amount, count
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -80,10 +80,8 @@ class Sweep:
         if len(level) == len(solved):
             return "No run stands out from the rest by more than the gaps."
         first = next(run for run in level if amount(run.profit or 0.0) == profit)
-        pairs = zip(self.variations, first.values.values(), strict=True)
-        where = " and ".join(f"{label_of(variation)} = {shown(value)}" for variation, value in pairs)
         ties = f" The gaps do not tell it from {count(len(level) - 1, 'other run')}." if level[1:] else ""
-        return f"The highest profit is {profit}, at {where}.{ties}"
+        return f"The highest profit is {profit}, at {self._inputs_of(first)}.{ties}"
 
     @property
     def warnings(self) -> list[str]:
@@ -95,7 +93,11 @@ class Sweep:
     def notes(self) -> list[str]:
         """Why each run has no plan, leaving out those that only lacked time."""
         faulty = (run for run in self.runs if run.note and run.status not in ("time_limit", "interrupted"))
-        return [f"{run.label}: {run.note}" for run in faulty]
+        return [f"At {self._inputs_of(run)}: {run.note}" for run in faulty]
+
+    def _inputs_of(self, run: Run) -> str:
+        pairs = zip(self.variations, run.values.values(), strict=True)
+        return " and ".join(f"{label_of(variation)} = {shown(value)}" for variation, value in pairs)
 
     def to_list(self) -> list[dict[str, Any]]:
         """As `coplan sweep --json` prints it."""

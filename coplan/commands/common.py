@@ -11,7 +11,7 @@ import re
 import shutil
 import sys
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from decimal import Decimal
@@ -20,6 +20,7 @@ from typing import TYPE_CHECKING, Any
 
 from coplan.errors import InputError, Problem
 from coplan.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Settings
+from coplan.wording import Say
 from coplan.workbook.storage.atomic import check_writable, same_file
 
 if TYPE_CHECKING:
@@ -33,11 +34,10 @@ _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 def load_input(path: Path) -> tuple[Document, Book | None]:
     """The document in a file and, for a workbook, its cells, by which a problem found later can be placed."""
     from coplan.workbook import files
+    from coplan.workbook.reading.reader import read_book
 
     if path.suffix.lower() == ".json":
         return files.load(path), None
-    from coplan.workbook.reading.reader import read_book
-
     book = files.load_book(path)
     return read_book(book), book
 
@@ -51,9 +51,10 @@ def add_limits(parser: argparse.ArgumentParser) -> None:
 
 
 def with_limits(document: Document, args: argparse.Namespace) -> Document:
-    """The document with the flags in place of its own settings."""
+    """The document with the flags in place of its own settings, and without any doubt about those."""
     given = {name: value for name in ("gap", "time_limit") if (value := getattr(args, name)) is not None}
-    return replace(document, settings=replace(document.settings, **given))
+    warnings = tuple(warning for warning in document.warnings if warning.field not in given)
+    return replace(document, settings=replace(document.settings, **given), warnings=warnings)
 
 
 def _gap(text: str) -> float:
@@ -79,7 +80,7 @@ def check_output(path: Path, source: Path | None = None, suffixes: Sequence[str]
 
 
 @contextmanager
-def progress_line() -> Iterator[Callable[[str], None] | None]:
+def progress_line() -> Iterator[Say | None]:
     """A function that rewrites one line, which is wiped at the end. None where standard error is no terminal."""
     if not sys.stderr.isatty():
         yield None
@@ -127,4 +128,9 @@ def print_json(answer: Any) -> None:
 
 def print_warnings(warnings: Iterable[Problem]) -> None:
     for warning in warnings:
-        print(printable(f"Warning: {warning}"), file=sys.stderr)
+        complain(f"Warning: {warning}")
+
+
+def complain(message: str) -> None:
+    with suppress(OSError):
+        print(printable(message), file=sys.stderr)

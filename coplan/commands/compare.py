@@ -7,7 +7,6 @@ import argparse
 from pathlib import Path
 
 from coplan.commands import common, studies
-from coplan.errors import CoplanError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -19,16 +18,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from coplan.analysis.comparison import compare_with
     from coplan.workbook.report.comparison_sheet import comparison_sheet
-    from coplan.workbook.solving import located, warnings_for
+    from coplan.workbook.solving import naming_cells, warnings_for
 
     studies.check_output(args)
     document, book = common.load_input(args.input)
     document = common.with_limits(document, args)
-    with common.progress_line() as progress:
-        try:
-            comparison = compare_with(document.model, document.settings, progress)
-        except CoplanError as error:
-            raise type(error)(located(book, error.problems)) from None
+    with common.progress_line() as progress, naming_cells(book):
+        comparison = compare_with(document.model, document.settings, progress)
     common.print_warnings(warnings_for(document, book))
     if args.json:
         common.print_json(comparison.to_dict())

@@ -1,4 +1,4 @@
-"""Reading and writing a planner's files."""
+"""Reading and writing a planner's files. openpyxl is slow to load, so it is imported only for a workbook."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,9 +17,7 @@ from coplan.workbook.limits import MAX_TEXT, check_limit
 from coplan.workbook.reading.reader import is_input_sheet, read_book, read_history, wants_percent
 from coplan.workbook.storage.atomic import FilePath, replacing
 from coplan.workbook.storage.json_file import parse_json, to_json
-from coplan.workbook.storage.painter import save_sheets
 from coplan.workbook.storage.text_files import csv_grid, decode
-from coplan.workbook.storage.xlsx import DAMAGED, Package
 
 WORKBOOKS = (".xlsx", ".xlsm")
 _SAVE_AS = "Open it, and use Save As to make an Excel Workbook (.xlsx)."
@@ -75,6 +73,8 @@ def load_history(path: FilePath, warnings: list[Problem] | None = None) -> tuple
 def save(document: Document, path: FilePath) -> None:
     """A failure leaves `path` as it was."""
     if _suffix(path) == ".xlsx":
+        from coplan.workbook.storage.painter import save_sheets
+
         save_sheets(input_sheets(document), path)
     elif _suffix(path) == ".json":
         with replacing(path) as draft:
@@ -112,6 +112,8 @@ def _text(path: FilePath, warnings: list[Problem]) -> str:
 
 
 def _load_sheets(path: FilePath, choose: Callable[[list[str]], list[str]]) -> Book:
+    from coplan.workbook.storage.xlsx import DAMAGED, Package
+
     with _opened(path) as file:
         if _suffix(path) in _OTHER_WORKBOOKS:
             raise InputError(f"coplan does not read {_suffix(path)} files. {_SAVE_AS}")

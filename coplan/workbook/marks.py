@@ -14,8 +14,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 
-from openpyxl.utils import get_column_letter
-
 from coplan.workbook.grid import Book, Value
 from coplan.workbook.report.summary import NAME as SUMMARY
 from coplan.workbook.report.summary import NOTICE
@@ -106,10 +104,8 @@ def body(inputs: Book, code: str) -> list[tuple[int, Rows]]:
     for number, grid in enumerate(inputs.values()):
         height = min(len(grid.rows) + _SPARE_ROWS, MAX_ROWS - top - 2 * (len(inputs) - number))
         width = min(max(map(len, grid.rows), default=0) + _SPARE_COLUMNS, MAX_COLUMNS)
-        now, then = (
-            f"{quoted(grid.name)}!{address(Area(0, 0, height, width))}",
-            address(Area(top + 1, 0, height, width)),
-        )
+        now = f"{quoted(grid.name)}!{Area(0, 0, height, width).address(pinned=True)}"
+        then = Area(top + 1, 0, height, width).address(pinned=True)
         # 1/EXACT is a number only where two cells are equal; an error in either makes it an error too.
         differences = Formula(f'=SUMPRODUCT((1-ISERROR({then}))*(1-ISNUMBER(1/EXACT({now}&"",{then}&""))))')
         blocks.append((top, [[differences], *([_copy(value) for value in row] for row in grid.rows[:height])]))
@@ -129,8 +125,3 @@ def _copy(value: Value) -> Content:
 
 def quoted(sheet_name: str) -> str:
     return "'{}'".format(sheet_name.replace("'", "''"))
-
-
-def address(area: Area) -> str:
-    last = f"${get_column_letter(area.left + area.width)}${area.top + area.height}"
-    return f"${get_column_letter(area.left + 1)}${area.top + 1}:{last}"

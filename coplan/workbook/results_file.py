@@ -1,14 +1,14 @@
 """The workbook that a headless run writes: the results, and the inputs as they were solved."""
 
+from coplan.wording import Say
 from coplan.workbook.document import Document
-from coplan.workbook.grid import Book, Grid
+from coplan.workbook.grid import Book, Grid, Uncalculated
 from coplan.workbook.inputs.input_sheets import input_sheets
 from coplan.workbook.marks import stamp
 from coplan.workbook.reading.reader import is_input_sheet
 from coplan.workbook.report import summary
 from coplan.workbook.run import Outcome, run
 from coplan.workbook.sheet import Formula, Sheet
-from coplan.workbook.solving import Say
 from coplan.workbook.storage.atomic import FilePath
 from coplan.workbook.storage.painter import save_sheets
 
@@ -25,4 +25,5 @@ def solve_to_file(
 
 
 def _grid(sheet: Sheet) -> Grid:
-    return Grid(sheet.name, [[None if isinstance(value, Formula) else value for value in row] for row in sheet.rows])
+    rows = [[Uncalculated() if isinstance(value, Formula) else value for value in row] for row in sheet.rows]
+    return Grid(sheet.name, rows)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from coplan.errors import CoplanError, Problem
 from coplan.result import Result
+from coplan.wording import Say, amount, percent_up
 from coplan.workbook.document import Document
 from coplan.workbook.grid import Book
 from coplan.workbook.report import charts, summary
@@ -18,7 +19,7 @@ from coplan.workbook.report.plan_sheets import (
     product_sheets,
 )
 from coplan.workbook.sheet import Sheet
-from coplan.workbook.solving import Say, located, solve_document, warnings_for
+from coplan.workbook.solving import located, solve_document, warnings_for
 
 RESULT_SHEETS = (summary.NAME, *PRODUCT_SHEETS, *PLAN_SHEETS, CAPACITY_SHEET, charts.NAME, *ANALYSIS_SHEETS)
 
@@ -43,7 +44,7 @@ def run(
     analyses, doubts = _analyses(document, result, progress)
     warnings = list(dict.fromkeys(warnings_for(document, book, result) + located(book, doubts)))
     if progress:
-        progress("Writing the results")
+        progress(f"Profit {amount(result.profit)}, gap {percent_up(result.gap)}. Writing the results")
     return Outcome(result, report(document, result, source, warnings, previous_profit) + analyses, warnings)
 
 

@@ -4,6 +4,7 @@ Rows and columns count from 0. A string is always text, whatever it starts with;
 """
 
 from dataclasses import dataclass, field
+from string import ascii_uppercase
 from typing import Literal
 
 MAX_ROWS = 1_048_576  # of a sheet in Excel
@@ -24,6 +25,20 @@ class Area:
     left: int
     height: int = 1
     width: int = 1
+
+    def address(self, pinned: bool = False) -> str:
+        """Such as A1:C4, or $A$1:$C$4."""
+        last = address(self.top + self.height - 1, self.left + self.width - 1, pinned)
+        return f"{address(self.top, self.left, pinned)}:{last}"
+
+
+def address(row: int, column: int, pinned: bool = False) -> str:
+    pin = "$" * pinned
+    return f"{pin}{column_letters(column)}{pin}{row + 1}"
+
+
+def column_letters(column: int) -> str:
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + ascii_uppercase[column % 26]
 
 
 @dataclass(frozen=True)

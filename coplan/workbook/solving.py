@@ -1,15 +1,15 @@
 """A planner's document to a result and its warnings, without the cost of a report."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from coplan.advice import advise
 from coplan.errors import CoplanError, Problem
 from coplan.result import Result
-from coplan.wording import progress_text
+from coplan.wording import Say, progress_text
 from coplan.workbook.document import Document
 from coplan.workbook.grid import Book
-
-Say = Callable[[str], None]
+from coplan.workbook.reading.reader import locate
 
 
 def solve_document(document: Document, book: Book | None = None, progress: Say | None = None) -> Result:
@@ -20,19 +20,24 @@ def solve_document(document: Document, book: Book | None = None, progress: Say |
     report = (lambda state: progress(progress_text(state))) if progress else None
     if progress:
         progress("Solving")
-    try:
+    with naming_cells(book):
         return solve(document.model, settings.gap, settings.time_limit, solver=settings.solver, progress=report)
-    except CoplanError as error:
-        raise type(error)(located(book, error.problems)) from None
 
 
 def warnings_for(document: Document, book: Book | None = None, result: Result | None = None) -> list[Problem]:
-    return [*located(book, advise(document.model, result)), *document.warnings]
+    return [*located(book, advise(document.model, result, document.fitted)), *document.warnings]
 
 
 def located(book: Book | None, problems: Iterable[Problem]) -> list[Problem]:
-    if book is None:
-        return list(problems)
-    from coplan.workbook.reading.reader import locate
+    return list(problems) if book is None else locate(book, problems)
 
-    return locate(book, list(problems))
+
+@contextmanager
+def naming_cells(book: Book | None) -> Iterator[None]:
+    """Give the problems of an error their cells. All else about it, such as its status, is kept."""
+    try:
+        yield
+    except CoplanError as error:
+        placed = type(error)(located(book, error.problems))
+        error.problems, error.args = placed.problems, placed.args
+        raise

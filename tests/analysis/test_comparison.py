@@ -11,11 +11,13 @@ from benchmarks.models import random_model
 from benchmarks.scip import solve_scip
 from coplan import Model, Product, Resource
 from coplan.analysis.baselines import marketing_prices, split_budget, uncoordinated
-from coplan.analysis.comparison import _finding
+from coplan.analysis.comparison import _finding, compare_with
 from coplan.analysis.figure import Figure
 from coplan.arrays import Arrays
 from coplan.gloves import gloves
 from coplan.schema import model_from_dict, model_to_dict
+from coplan.settings import Settings
+from tests.workbook.handmade import result_of
 
 # By capacity, for scenarios 1 to 4; computed apart from coplan.
 UNCOORDINATED = {30: (184.78, 187.78, 164.32, 188.34), 70: (268.07, 268.27, 255.72, 267.31)}
@@ -138,3 +140,27 @@ def test_ctrl_c_keeps_the_figures_so_far():
     found = coplan.compare(gloves(ad_budget=2), progress=press)
     assert found["dynamic"].profit == pytest.approx(270.684, abs=1e-3)
     assert (found["no_advertising"].status, found["no_advertising"].profit) == ("interrupted", None)
+
+
+def test_ctrl_c_before_a_strategy_has_any_plan_stops_the_rest(monkeypatch):
+    solve, tried = coplan.solve, []
+
+    def interrupt_constant(model, *args, **settings):
+        tried.append(model.pricing)
+        if model.pricing == "dynamic":
+            return solve(model, *args, **settings)
+        error = coplan.NoPlanError("Interrupted.")
+        error.status = "interrupted"
+        raise error
+
+    monkeypatch.setattr("coplan.solver.search.solve", interrupt_constant)
+    found = coplan.compare(gloves(ad_budget=2))
+    assert tried[tried.index("constant") :] == ["constant"]
+    assert found["constant"].status == found["no_advertising"].status == "interrupted"
+
+
+def test_a_figure_above_the_plan_on_summary_says_why():
+    model = single()
+    rough = result_of(model, 5, 50, 50, bound=165.0)  # 150, where the best is 160
+    figure = compare_with(model, Settings(gap=0.1), None, rough)["dynamic"]
+    assert figure.profit == pytest.approx(160) and "150.00 on Summary" in figure.note

@@ -14,6 +14,7 @@ import coplan
 from coplan.cli import main
 from coplan.gloves import gloves
 from coplan.workbook.marks import RECORD
+from tests.workbook.books import bare, saved
 from tests.workbook.handmade import caps, catalogue
 
 RESULTS = "plan.results.xlsx"
@@ -146,6 +147,14 @@ def test_a_plan_that_cannot_exist_is_status_3_with_a_cell(capsys):
     assert main(["solve", "plan.xlsx"]) == 3
     out, err = capsys.readouterr()
     assert (out, "Capacity!" in err or "Products!" in err, files()) == ("", True, ["plan.xlsx"])
+    assert err.startswith("Error: No plan can meet all the limits.")
+
+
+def test_a_doubt_about_the_workbooks_gap_goes_when_the_flag_replaces_it(capsys):
+    saved(bare(Settings=[["Gap", 0.1]]), "plan.xlsx")
+    for flags, doubted in (([], True), (["--gap", "0.1%"], False)):
+        assert main(["solve", "plan.xlsx", "--json", *flags]) == 0
+        assert ("Did you mean 0.1%?" in capsys.readouterr().err) == doubted
 
 
 def test_names_stay_text_in_every_cell_and_chart():

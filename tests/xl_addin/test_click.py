@@ -40,8 +40,7 @@ def assert_same_as_headless(planner, folder):
 
 
 @pytest.mark.parametrize("system", ["Windows", "Mac"])
-def test_edit_click_shrink_click_break_click(system, excel, open_book, tmp_path, monkeypatch):
-    monkeypatch.setattr("coplan.solver.record.HEARTBEAT", 0.02)  # so that even a quick solve reports progress
+def test_edit_click_shrink_click_break_click(system, excel, open_book, tmp_path):
     excel.system = system
     example = EXAMPLES["gloves"]()  # its seasonality of 1/6 is cut to the 15 digits that LibreOffice saves
     products = [replace(product, seasonality=(0.166666666666667,) * 6) for product in example.model.products]
@@ -54,7 +53,7 @@ def test_edit_click_shrink_click_break_click(system, excel, open_book, tmp_path,
     assert planner.click() is None
     assert planner[PROFIT] == pytest.approx(273.034, abs=0.005)  # solved globally by SCIP
     assert (planner.front, planner[NOTICE]) == ("Summary", "")
-    assert any("Profit 2" in status and "gap" in status for status in excel.statuses if status)
+    assert any("Profit 273.03, gap" in status for status in excel.statuses if status)
     assert planner.typed(*before) == before
     assert_same_as_headless(planner, tmp_path)
     names, first_profit = planner.names, planner[PROFIT]
@@ -94,6 +93,7 @@ def test_an_empty_workbook_gets_the_example_and_the_next_click_solves_it(open_bo
     planner = open_book()
     assert "example" in planner.click()
     assert "Summary" not in planner.names
+    assert not any(words in str(planner.rows("Start")) for words in ("Click the +", "Select one"))  # it has neither
     assert planner.cell(planner.find("Settings", "Pricing")).Validation.Formula1 == '"dynamic";"constant"'
     assert planner.click() is None
     assert planner[PROFIT] == pytest.approx(270.68, abs=0.005)
@@ -135,15 +135,21 @@ def test_a_plan_that_cannot_exist_is_explained_with_links(open_book):
     assert "Jan" in planner["Problems!C5"]
 
 
-def test_running_out_of_time_is_not_called_impossible(open_book, monkeypatch):
-    def too_slow(*args, **settings):
-        raise NoPlanError("No plan was found in 30 seconds.")
+@pytest.mark.parametrize(
+    ("status", "words"),
+    [("time_limit", "Raise the time limit"), ("interrupted", "was interrupted"), ("stalled", "time will not help")],
+)
+def test_finding_no_plan_is_not_called_impossible(status, words, open_book, monkeypatch):
+    def give_up(*args, **settings):
+        error = NoPlanError("No plan was found.")
+        error.status = status
+        raise error
 
-    monkeypatch.setattr("coplan.solver.search.solve", too_slow)
+    monkeypatch.setattr("coplan.solver.search.solve", give_up)
     planner = open_book(simple())
     assert planner.click() is None
-    assert planner["Problems!A2"].startswith("No plan was found in time, though one may exist")
-    assert planner["Problems!C5"] == "No plan was found in 30 seconds."
+    assert words in planner["Problems!A2"]
+    assert planner["Problems!C5"] == "No plan was found."
 
 
 def test_compare_what_if_and_fit_run_from_the_click_and_are_cleared_when_switched_off(open_book):

@@ -25,10 +25,10 @@ _RIGHT, _LEFT, _CENTER = Style(align="right"), Style(align="left"), Style(align=
 _HEADER = replace(HEADER, wrap=False)  # not every program makes a wrapped row taller
 
 
-def input_sheets(document: Document) -> list[Sheet]:
-    """Sheets that read back as this document."""
+def input_sheets(document: Document, live: bool = False) -> list[Sheet]:
+    """Sheets that read back as this document. `live` is for an open workbook, which gets no cell help or folds."""
     check_names(document.model)
-    return _sheets(as_typed(document), document)
+    return _sheets(as_typed(document), document, live)
 
 
 def blank_sheets(products: int, periods: int) -> list[Sheet]:
@@ -44,10 +44,10 @@ def blank_sheets(products: int, periods: int) -> list[Sheet]:
     return _sheets(source, None)
 
 
-def _sheets(source: Mapping[str, Any], document: Document | None) -> list[Sheet]:
+def _sheets(source: Mapping[str, Any], document: Document | None, live: bool = False) -> list[Sheet]:
     periods, products, resources = source["periods"], source["products"], source["resources"]
     settings = {**source, **(vars(document.settings) if document else {})}
-    sheets = [start_sheet(settings.get("units")), _settings(settings)]
+    sheets = [start_sheet(settings.get("units"), live), _settings(settings)]
     sheets.append(_products(products, [entry["name"] for entry in resources], set(document.fitted) if document else ()))
     for name, field in layout.PERIOD_SHEETS.items():
         if field.name in layout.RESOURCE_FIELDS:

@@ -33,9 +33,13 @@ _SECTIONS = {
         ),
     ],
 }
+_LIVE = {  # xlwings can neither give a cell help nor fold columns
+    "Yellow cells": "These are your inputs. Formulas are fine. For help on every cell, run: coplan new FILE.xlsx",
+    "More inputs": f"Scroll right on {PRODUCTS} for stock, price limits, orders and other curves. They may stay blank.",
+}
 
 
-def start_sheet(units: str | None) -> Sheet:
+def start_sheet(units: str | None, live: bool) -> Sheet:
     subtitle = units or "Use any units, but the same ones for quantity and for money on every sheet."
     sheet = Sheet(START, [["Prices, production and advertising, planned together"], [subtitle]], gridlines=False)
     sheet.widths = [(0, 1, 20), (1, 1, 100)]
@@ -43,6 +47,6 @@ def start_sheet(units: str | None) -> Sheet:
     for heading, lines in _SECTIONS.items():
         top = len(sheet.rows) + 1
         sheet.rows += [[], [heading]]
-        sheet.rows += [[*line] for line in lines]
+        sheet.rows += [[label, _LIVE.get(label, words) if live else words] for label, words in lines]
         sheet.styles += [(Area(top, 0), HEADING), (Area(top + 1, 0, len(lines)), Style(bold=True))]
     return sheet

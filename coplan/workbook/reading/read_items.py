@@ -9,7 +9,8 @@ from coplan.errors import Problem
 from coplan.fields import Field, suggest
 from coplan.workbook import cells
 from coplan.workbook.layout import CAPACITY, PRODUCT_FIELDS, Headers, closest, resource_header
-from coplan.workbook.reading.table import Table, Totals, address, is_total, mentions_total
+from coplan.workbook.reading.table import Table, Totals, is_total, mentions_total
+from coplan.workbook.sheet import address
 
 PRODUCT_HEADERS = Headers(PRODUCT_FIELDS.values())
 _MOST_BLANKS = 10  # warned of in one column

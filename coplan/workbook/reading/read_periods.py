@@ -14,7 +14,8 @@ from coplan.workbook.layout import CAPACITY, PRODUCT_FIELDS, PRODUCTS, RESOURCE_
 from coplan.workbook.limits import check_limit
 from coplan.workbook.reading import periods
 from coplan.workbook.reading.read_items import Item, named_rows
-from coplan.workbook.reading.table import HEADER_SEARCH, TOLERANCE, Table, Totals, address, is_total, mentions_total
+from coplan.workbook.reading.table import HEADER_SEARCH, TOLERANCE, Table, Totals, is_total, mentions_total
+from coplan.workbook.sheet import address
 
 _CORNERS = Headers([PRODUCT_FIELDS["name"], RESOURCE_FIELDS["name"]])
 _RESOURCE_HEADERS = Headers(f for f in RESOURCE_FIELDS.values() if f.name != "name")

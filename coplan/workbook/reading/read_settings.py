@@ -6,7 +6,8 @@ from coplan.errors import InputError, Problem
 from coplan.schema import check_version
 from coplan.workbook import cells
 from coplan.workbook.layout import SETTING_FIELDS, Headers
-from coplan.workbook.reading.table import HEADER_SEARCH, Table, address
+from coplan.workbook.reading.table import HEADER_SEARCH, Table
+from coplan.workbook.sheet import address
 
 SETTING_HEADERS = Headers(SETTING_FIELDS.values())
 _WIDE_GAP = 0.05  # from here up, the planner may have meant a percentage
@@ -32,7 +33,8 @@ def read_settings(table: Table) -> tuple[dict[str, Any], dict[str, tuple[str, st
     try:
         check_version(values.pop("version", 1))
     except InputError as error:
-        raise InputError(Problem(error.problems[0].message, "version", None, None, None, *places["version"])) from None
+        sheet, cell = places["version"]
+        raise InputError(Problem(error.problems[0].message, "version", sheet=sheet, cell=cell)) from None
     for row in rows.values():
         if doubt := SETTING_HEADERS.unit_warning(table.text(row, label_column)):
             table.warn(row, label_column, doubt)
@@ -45,7 +47,7 @@ def read_settings(table: Table) -> tuple[dict[str, Any], dict[str, tuple[str, st
         elif cells.is_figure(table.at(row, value_column)) and row > min(rows.values(), default=row):
             table.fault(row, label_column, "This row has a value but no label. Name the setting, or clear the value.")
     if _WIDE_GAP <= (gap := values.get("gap", 0)) < 1 and "%" not in table.text(rows["gap"], value_column):
-        message = f"The gap is {gap * 100:g}%, so the plan may be that far from the best. Did you mean {gap:g}%?"
+        message = f"The gap setting is {gap * 100:g}%, so a plan that far from the best will do. Did you mean {gap:g}%?"
         table.warn(rows["gap"], value_column, message, field="gap")
     return values, places
 

@@ -38,7 +38,8 @@ from coplan.workbook.reading.read_analyses import (
 from coplan.workbook.reading.read_items import PRODUCT_HEADERS, Item, blank_warnings, read_products
 from coplan.workbook.reading.read_periods import PeriodSheet, agree_on_periods
 from coplan.workbook.reading.read_settings import SETTING_HEADERS, read_settings
-from coplan.workbook.reading.table import Findings, Table, address
+from coplan.workbook.reading.table import Findings, Table
+from coplan.workbook.sheet import address
 
 _WITHOUT = {
     SETTINGS: "every setting has its default, and the advertising budget is 0",

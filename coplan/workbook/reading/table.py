@@ -9,7 +9,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from openpyxl.utils import get_column_letter
 
 from coplan.errors import InputError, Problem
 from coplan.fields import Field
@@ -17,15 +16,12 @@ from coplan.workbook import cells
 from coplan.workbook.grid import Grid, Value
 from coplan.workbook.layout import Headers
 from coplan.workbook.limits import MAX_PROBLEMS, MAX_SPAN, check_limit
+from coplan.workbook.sheet import address
 
 HEADER_SEARCH = 100  # filled rows in which a header is looked for
 TOLERANCE = 1e-3  # of a total that was typed, and so rounded
 _LONGEST_GROUP = 500  # rows in a subtotal
 _TOTALS = r"(grand |sub[- ]?)?totals?|sum|average|avg|mean|summe|gesamt|totaal|totale"
-
-
-def address(row: int, column: int) -> str:
-    return f"{get_column_letter(min(column, 18_000) + 1)}{row + 1}"
 
 
 def is_total(name: str) -> bool:

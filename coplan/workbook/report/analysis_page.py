@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from coplan.analysis.figure import Figure
-from coplan.wording import round_up
-from coplan.workbook.report.charts import axis_format
+from coplan.wording import gap_up
+from coplan.workbook.report.charts import with_axis
 from coplan.workbook.report.figures import figure_width, number_format, places_for, text_width
 from coplan.workbook.sheet import HEADER, HEADING, NOTE, TITLE, Area, Chart, Content, Sheet, Style
 
@@ -72,8 +72,8 @@ class Page:
     def chart(self, kind: Any, title: str, axes: tuple[str, str], data: Area, **details: Any) -> None:
         """It is given its place once the widths of the columns are known."""
         rows = self._sheet.rows[data.top + 1 : data.top + data.height]
-        axis = axis_format(np.array([row[1 : data.width] for row in rows], dtype=float), from_zero=False)
-        self._charts.append(Chart(kind, title, *axes, data, Area(0, 0), y_format=axis, **details))
+        values = np.array([row[1 : data.width] for row in rows], dtype=float)
+        self._charts.append(with_axis(Chart(kind, title, *axes, data, Area(0, 0), **details), values))
 
     def finished(self, printed_rows: int | None = None) -> Sheet:
         sheet, first = self._sheet, text_width(self._labels)
@@ -93,4 +93,4 @@ def gap_cell(figure: Figure) -> Content:
     """The gap, rounded up so that it shows as no less than it is; or why there is none."""
     if figure.gap is None:
         return "No proof" if figure.profit is not None else figure.state
-    return float(round_up(max(figure.gap, 1e-6))) if figure.gap else 0.0
+    return float(gap_up(figure.gap))

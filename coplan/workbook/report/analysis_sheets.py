@@ -5,14 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from coplan.analysis.comparison import LABELS, compare_with
-from coplan.analysis.figure import Say
 from coplan.analysis.fitting import CurveFit, fit_curve
 from coplan.analysis.history import by_product, name_key, seasons_of
 from coplan.analysis.inputs import FITTED_CURVES
 from coplan.analysis.what_if import sweep_with
 from coplan.errors import InputError, Problem
 from coplan.result import Result
-from coplan.wording import amount, brief, periods_text
+from coplan.wording import Say, amount, brief, periods_text
 from coplan.workbook.document import Document
 from coplan.workbook.layout import WHAT_IF
 from coplan.workbook.report import comparison_sheet, fit_sheets, sweep_sheet

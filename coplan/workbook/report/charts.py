@@ -75,14 +75,18 @@ def _add(sheet: Sheet, picture: _Picture, left: int) -> None:
     down, across = divmod(len(sheet.charts), 2)
     place = Area(down * _HEIGHT, across * _WIDTH, _HEIGHT, _WIDTH)
     lines: dict[int, Any] = dict.fromkeys(range(len(names) - picture.lines, len(names)), "line")
-    columns = picture.kind != "line"
-    axis = picture.axis_format or axis_format(known, from_zero=columns)
     chart = Chart(picture.kind, picture.title, picture.x_title, picture.y_title, data, place, lines)
-    least = 0.0 if columns and known.min(initial=0.0) >= 0 else None
-    sheet.charts.append(replace(chart, y_format=axis, y_least=least, colors=picture.colors))
+    sheet.charts.append(with_axis(replace(chart, y_format=picture.axis_format, colors=picture.colors), known))
 
 
-def axis_format(values: Array, from_zero: bool) -> str:
+def with_axis(chart: Chart, values: Array) -> Chart:
+    """With a value axis that suits `values`. Columns start at 0, or a small difference would look like a large one."""
+    columns = chart.kind in ("column", "stacked_column")
+    least = 0.0 if columns and not (values < 0).any() else None
+    return replace(chart, y_format=chart.y_format or _axis_format(values, from_zero=columns), y_least=least)
+
+
+def _axis_format(values: Array, from_zero: bool) -> str:
     """Enough decimals to tell the gridlines apart, however closely Excel zooms in on lines that differ little."""
     known = np.asarray(values)[np.isfinite(values)]
     if not known.any():

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from coplan.demand import Array
+from coplan.plan import TOLERANCE
 from coplan.result import Result
 from coplan.workbook.report.figures import RIGHT, cells, figure_width, figures, places_for, ratio, text_width
 from coplan.workbook.sheet import HEADER, MAX_ROWS, NOTE, Area, Content, Sheet, Style
@@ -47,6 +48,7 @@ def long_sheets(result: Result) -> list[Sheet]:
     """A row per product and period. Products that would pass Excel's last row go on to a second sheet."""
     plan, model, costs = result.plan, result.model, result.plan.costs
     units, money = places_for(plan.sales), places_for(plan.revenue)
+    held = np.abs(plan.stock) > TOLERANCE * plan.size  # any less is the solver's rounding
     columns: dict[str, Column] = {
         "Price": (plan.price, price_places(plan.price)),
         "Demand": (plan.demand, units),
@@ -54,10 +56,10 @@ def long_sheets(result: Result) -> list[Sheet]:
         "Lost sales": (plan.lost_sales, units),
         "Production": (plan.production, units),
         "Setup": (plan.setup, 0),
-        "Stock": (plan.stock, units),
+        "Stock": (plan.stock * held, units),
         "Revenue": (plan.revenue, money),
         "Production cost": (costs["production"], money),
-        "Holding cost": (costs["holding"], money),
+        "Holding cost": (costs["holding"] * held, money),
         "Setup cost": (costs["setup"], money),
         "Advertising": (plan.advertising, money),
         "Product profit": (plan.revenue - sum(costs.values()), money),
@@ -80,7 +82,7 @@ def capacity_sheet(result: Result) -> Sheet:
     columns: dict[str, Column] = {
         "Capacity": (data.capacity, units),
         "Used": (plan.used, units),
-        "Spare": (np.where(spare > 1e-6 * data.capacity, spare, 0.0), units),
+        "Spare": (np.where(spare > TOLERANCE * data.capacity, spare, 0.0), units),
         "Share used": (ratio(plan.used, data.capacity), None),
         "Worth of one more unit": (result.shadow_price, places_for(result.shadow_price)),
     }

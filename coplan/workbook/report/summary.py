@@ -19,13 +19,12 @@ from coplan.fields import fields_of
 from coplan.model import Product
 from coplan.result import Result
 from coplan.wording import (
-    SMALLEST_SHARE,
     amount,
     brief,
     count,
     decimals,
+    gap_up,
     periods_text,
-    round_up,
     size_text,
     status_sentence,
 )
@@ -42,7 +41,7 @@ _WIDTH = 10  # columns
 _LINE = 135  # characters that fit from column B to the last
 _MOST_LISTED = 20
 _NOISE = 1e-5  # relative differences that are the solver's rounding
-_WARNINGS_ROW, _LIMITS_TOP, _LIMITS_ROW, _ACCOUNTS_TOP = 9, 11, 17, 18
+_GAP_ROW, _WARNINGS_ROW, _LIMITS_TOP, _LIMITS_ROW, _ACCOUNTS_TOP = 5, 9, 11, 17, 18
 _HEADER = replace(HEADER, wrap=None)  # a long header runs on into the blank cells beside it
 _ANY_SIZE = Style(number_format="[>=10000000]0.0000E+00;[<0.1]0.0000E+00;#,##0.0000")
 _BAND, _UNPROVEN_BAND = "E8F1EA", "FCF0DC"
@@ -80,7 +79,7 @@ def _profit_and_loss(result: Result) -> dict[str, Array]:
 
 def _headline(sheet: Sheet, document: Document, result: Result, source: str, previous_profit: float | None) -> None:
     model, places = result.model, decimals(result.profit)
-    gap = round_up(max(result.gap, SMALLEST_SHARE)) if 0 < result.gap < math.inf else None
+    gap = gap_up(result.gap) if math.isfinite(result.gap) else None
     solved = f"{datetime.now():%Y-%m-%d %H:%M}, from {source}, in {result.seconds:.1f} s, by coplan {__version__}"
     sheet.rows[:_WARNINGS_ROW] = [
         ["Plan summary"],
@@ -88,7 +87,7 @@ def _headline(sheet: Sheet, document: Document, result: Result, source: str, pre
         ["Profit", result.profit, None, _change(result.profit, previous_profit)],
         ["Status", status_sentence(result)],
         ["Upper bound", *cells([result.bound])],
-        ["Gap", *cells([float(gap or result.gap)])],
+        ["Gap", None if gap is None else float(gap)],
         ["Solved", solved],
         ["Size", f"{size_text(model)}; {model.pricing} prices"],
         ["Units", document.settings.units or "As in the inputs"],
@@ -101,7 +100,7 @@ def _headline(sheet: Sheet, document: Document, result: Result, source: str, pre
         (Area(2, 0, 1, 2), Style(bold=True, size=16, color=TITLE.color)),
         (Area(3, 0, _WARNINGS_ROW - 2), NOTE),
         (Area(2, 1, 3), Style(number_format=figures(places, dash=False).number_format, align="left")),
-        (Area(5, 1), Style(number_format=f"0.{'0' * gap_places}%", align="left")),
+        (Area(_GAP_ROW, 1), Style(number_format=f"0.{'0' * gap_places}%", align="left")),
     ]
 
 
@@ -222,6 +221,9 @@ def _warnings(sheet: Sheet, warnings: Sequence[Problem], source: str) -> None:
     first = textwrap.shorten(warnings[0].message, _LINE - 35, placeholder="…")
     sheet.rows[_WARNINGS_ROW] = ["Warnings", f"{len(warnings):,}, listed from row {top + 1:,}. {first}"]
     sheet.styles.append((Area(_WARNINGS_ROW, 0, 1, 2), WARNING))
+    if doubt := next((warning for warning in warnings if warning.field == "gap"), None):  # it weakens "Optimal"
+        sheet.rows[_GAP_ROW].append(doubt.message)
+        sheet.styles.append((Area(_GAP_ROW, 2), WARNING))
 
 
 def _resources(sheet: Sheet, result: Result) -> None:

@@ -11,9 +11,8 @@ from itertools import zip_longest
 from xml.sax.saxutils import escape
 
 import numpy as np
-from openpyxl.utils import get_column_letter
 
-from coplan.workbook.sheet import Content, Formula, Sheet, Style
+from coplan.workbook.sheet import Content, Formula, Sheet, Style, column_letters
 
 LONGEST_TEXT = 32_767  # Excel calls a file with a longer cell damaged
 ILLEGAL = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")  # what XML cannot hold, or (\r) does not keep
@@ -38,7 +37,7 @@ def rows_xml(sheet: Sheet, style_index: StyleIndex) -> Iterator[str]:
 
 
 def _rows(sheet: Sheet, chosen: np.ndarray, plain: list[str], marked_as_text: list[str]) -> Iterator[str]:
-    letters = [get_column_letter(column + 1) for column in range(chosen.shape[1])]
+    letters = [column_letters(column) for column in range(chosen.shape[1])]
     for top, numbers in enumerate(chosen):
         row, cells = str(top + 1), []
         values = sheet.rows[top] if top < len(sheet.rows) else ()

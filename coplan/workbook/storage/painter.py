@@ -9,14 +9,13 @@ from functools import partial
 from openpyxl import Workbook
 from openpyxl.cell import Cell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
-from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.page import PageMargins
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
 from coplan.errors import InputError
-from coplan.workbook.sheet import MAX_COLUMNS, MAX_ROWS, Area, Sheet, Style, Validation
+from coplan.workbook.sheet import MAX_COLUMNS, MAX_ROWS, Area, Sheet, Style, Validation, address, column_letters
 from coplan.workbook.storage.atomic import FilePath, replacing
 from coplan.workbook.storage.cell_xml import ILLEGAL, extent, rows_xml
 from coplan.workbook.storage.chart_painter import add_chart
@@ -61,7 +60,7 @@ def _workbook(sheets: Sequence[Sheet], active: str | None) -> bytes:
         _set_up_printing(page, sheet)
         page.sheet_view.tabSelected = sheet.name == active
         rows = rows_xml(sheet, partial(_style_index, page))
-        cells[f"xl/worksheets/sheet{number}.xml"] = _address(Area(0, 0, max(height, 1), max(width, 1))), rows
+        cells[f"xl/worksheets/sheet{number}.xml"] = Area(0, 0, max(height, 1), max(width, 1)).address(), rows
     book.active = book.sheetnames.index(active)
     empty, filled = io.BytesIO(), io.BytesIO()
     book.save(empty)
@@ -73,18 +72,13 @@ def _workbook(sheets: Sequence[Sheet], active: str | None) -> bytes:
     return filled.getvalue()
 
 
-def _with_cells(empty: str, address: str, rows: Iterable[str]) -> Iterator[str]:
+def _with_cells(empty: str, span: str, rows: Iterable[str]) -> Iterator[str]:
     head, tail = re.split(r"<sheetData\s*/>|<sheetData>\s*</sheetData>", empty)
-    yield re.sub(r'(?<=<dimension ref=")[^"]*', address, head) + "<sheetData>"
+    yield re.sub(r'(?<=<dimension ref=")[^"]*', span, head) + "<sheetData>"
     yield from rows
     # A period called 1 is text on purpose, and needs no green warning triangle.
-    calm = f'<ignoredErrors><ignoredError sqref="{address}" numberStoredAsText="1"/></ignoredErrors>'
+    calm = f'<ignoredErrors><ignoredError sqref="{span}" numberStoredAsText="1"/></ignoredErrors>'
     yield "</sheetData>" + re.sub(r"(?=<drawing\b|</worksheet>)", calm, tail, count=1)
-
-
-def _address(area: Area) -> str:
-    last = f"{get_column_letter(area.left + area.width)}{area.top + area.height}"
-    return f"{get_column_letter(area.left + 1)}{area.top + 1}:{last}"
 
 
 def _style_index(page: Worksheet, style: Style, marked_as_text: bool) -> int:
@@ -106,15 +100,15 @@ def _lay_out(page: Worksheet, sheet: Sheet) -> None:
     page.sheet_state = "hidden" if sheet.hidden else "visible"
     page.sheet_view.showGridLines = sheet.gridlines
     if any(sheet.freeze):
-        page.freeze_panes = f"{get_column_letter(sheet.freeze[1] + 1)}{sheet.freeze[0] + 1}"
+        page.freeze_panes = address(*sheet.freeze)
     columns = page.column_dimensions
     for column, width in _widths(sheet).items():
-        columns[get_column_letter(column + 1)].width = width
+        columns[column_letters(column)].width = width
     for first, count in sheet.folded:
         for column in range(first, first + count):
-            folded = columns[get_column_letter(column + 1)]
+            folded = columns[column_letters(column)]
             folded.outlineLevel, folded.hidden = 1, True
-        columns[get_column_letter(first + count + 1)].collapsed = True
+        columns[column_letters(first + count)].collapsed = True
     for validation in sheet.validations:
         page.add_data_validation(_validation(validation))
     for chart in sheet.charts:
@@ -132,7 +126,7 @@ def _validation(validation: Validation) -> DataValidation:
         words = ILLEGAL.sub(" ", words)
         return words if len(words) <= longest else words[: longest - 1] + "…"
 
-    rule = DataValidation(sqref=_address(validation.area), allow_blank=True, showInputMessage=True)
+    rule = DataValidation(sqref=validation.area.address(), allow_blank=True, showInputMessage=True)
     rule.promptTitle = rule.errorTitle = text(validation.title, 32)
     rule.prompt, rule.error = text(validation.help, 255), text(validation.error, 225)
     limits = [repr(float(limit)) for limit in (validation.least, validation.most) if limit is not None]
@@ -160,8 +154,8 @@ def _set_up_printing(page: Worksheet, sheet: Sheet) -> None:
     page.page_margins = PageMargins(0.5, 0.5, 0.5, 0.6, 0.3, 0.3)
     page.oddFooter.center.text = "&A, page &P of &N"  # type: ignore[union-attr]
     if area:
-        page.print_area = _address(area)
+        page.print_area = area.address()
     if sheet.freeze[0]:
         page.print_title_rows = f"1:{sheet.freeze[0]}"
     if sheet.freeze[1] and pages > 1:
-        page.print_title_cols = f"A:{get_column_letter(sheet.freeze[1])}"
+        page.print_title_cols = f"A:{column_letters(sheet.freeze[1] - 1)}"

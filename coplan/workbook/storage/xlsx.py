@@ -23,8 +23,7 @@ from coplan.errors import InputError
 from coplan.workbook.cells import is_number
 from coplan.workbook.grid import CellError, Grid, Uncalculated, Value
 from coplan.workbook.limits import MAX_CELLS, MAX_NESTING, MAX_SPAN, MAX_UNPACKED, check_limit
-from coplan.workbook.reading.table import address
-from coplan.workbook.sheet import MAX_COLUMNS, MAX_ROWS
+from coplan.workbook.sheet import MAX_COLUMNS, MAX_ROWS, address
 
 # What a damaged file can raise: in the archive, in its XML, or in the numbers and references that the XML holds.
 DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ExpatError, LookupError, ValueError, TypeError)

@@ -7,6 +7,7 @@ import pytest
 from coplan import InputError
 from coplan.analysis.inputs import Observation, Variation
 from coplan.workbook import files
+from coplan.workbook.solving import warnings_for
 from tests.workbook.books import bare, by_place, put, read, refusal, saved, with_column, workbook_of
 
 WHAT_IF = ["Input", "Product or resource", "Value 1", "Value 2", "Value 3", "Notes"]
@@ -151,3 +152,9 @@ def test_json_takes_a_curve_from_its_history(tmp_path):
     source = {"periods": ["1"], "products": [{"name": "A"}], "history": history}
     (tmp_path / "plan.json").write_text(json.dumps(source), encoding="utf-8")
     assert files.read(tmp_path / "plan.json").products[0].beta == pytest.approx(100)
+
+
+def test_a_fitted_product_is_not_told_that_it_has_an_alpha_too():
+    document = read(with_column(with_history(), "Products", "Today's volume", 500, 300))
+    words = {problem.product: problem.message for problem in warnings_for(document) if problem.field == "today_volume"}
+    assert "fitted to the sales history" in words["A"] and "(α) is given too" in words["B"]

@@ -6,10 +6,13 @@ import pytest
 
 import coplan
 from coplan import Model, Product, Resource
+from coplan.analysis.comparison import Comparison
+from coplan.analysis.figure import Figure
 from coplan.analysis.inputs import Observation, Variation
 from coplan.settings import Settings
 from coplan.workbook.document import Document
 from coplan.workbook.report.analysis_sheets import ANALYSIS_SHEETS, analysis_sheets
+from coplan.workbook.report.comparison_sheet import comparison_sheet
 from coplan.workbook.storage.painter import save_sheets
 
 # The capacity of 30 is all sold, at 7, and earns 150. Marketing alone would charge 6, and earn 120.
@@ -87,3 +90,9 @@ def test_a_seasonality_that_does_not_go_with_the_fit_is_warned_about():
     assert "not used" in analyse(history=seasonal, fitted=("=A",))[1][0]
     shares = replace(MODEL, products=[replace(PRODUCT, seasonality=0.25)])
     assert "averages 0.25" in analyse(shares, history=history(5, 6, 8), fitted=("=A",))[1][0]
+
+
+def test_columns_start_at_zero_so_that_near_equal_profits_look_near_equal():
+    figures = {"dynamic": Figure("optimal", 101, 101), "constant": Figure("optimal", 100, 100)}
+    sheet = comparison_sheet(Comparison(figures, {"constant": ""}, "dynamic"))
+    assert [chart.y_least for chart in sheet.charts] == [0, 0]

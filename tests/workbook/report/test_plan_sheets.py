@@ -52,3 +52,9 @@ def test_the_work_of_live_painting_does_not_grow_with_the_plan():
         return [(len(s.styles), len(s.widths), len(s.charts)) for s in sheets_of(result).values()]
 
     assert calls(catalogue(1, 1, resources=2)) == calls(catalogue(200, 52, resources=9))
+
+
+def test_stock_that_is_only_the_solvers_rounding_is_an_exact_zero_and_so_shows_as_a_dash():
+    header, *rows = sheets_of(result_of(caps().model, 4, 10, [10 + 1e-6, 10.01, 10]))["Plan"].rows
+    for column in map(header.index, ("Stock", "Holding cost")):
+        assert rows[0][column] == 0 < rows[1][column]

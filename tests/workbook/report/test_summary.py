@@ -8,6 +8,7 @@ from coplan.errors import Problem
 from coplan.model import Model, Product
 from coplan.settings import Settings
 from coplan.workbook.report.summary import NOTICE, PROFIT
+from tests.workbook.books import bare, read
 from tests.workbook.handmade import caps, catalogue, result_of, row_of, sheets_of, text_of
 
 
@@ -94,3 +95,9 @@ def test_curves_that_were_not_typed_are_shown():
     assert sheet.rows[-3][:3] == ["Product", "α", "β"]
     assert sheet.rows[-2] == ["Today", 300, 40, None, "Linear, from today's price, volume and elasticity"]
     assert sheet.rows[-1] == ["Fitted", 9, 1, None, "Linear, fitted to the history"]
+
+
+def test_a_gap_that_may_be_a_slip_is_queried_beside_the_gap_however_many_warnings_come_first():
+    doubts = read(bare(Settings=[["Gap", 0.1]])).warnings
+    sheet = summary(caps(), warnings=[Problem("Look.")] * 30 + list(doubts))
+    assert "is 10%" in row_of(sheet, "Gap")[1] and "Did you mean 0.1%?" in row_of(sheet, "Gap")[1]
