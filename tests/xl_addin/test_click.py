@@ -127,12 +127,14 @@ def test_a_headless_results_workbook_is_rewritten_in_place(open_book, tmp_path):
 
 def test_a_plan_that_cannot_exist_is_explained_with_links(open_book):
     product = Product("A", alpha=10, beta=1, min_sales=(6, 0))
-    planner = open_book(Document(Model(["Jan", "Feb"], [product], [Resource("Line", 5)])))
+    planner = open_book(Document(Model(["Jan", "Feb"], [product], [Resource("The old filling line", 5)])))
     assert planner.click() is None
     assert planner.front == "Problems"
     assert planner["Problems!A2"].startswith("No plan can meet all the limits")
     assert "Capacity!B2" in planner.links()
     assert "Jan" in planner["Problems!C5"]
+    header, problem = (planner.sheet("Problems").Rows.getByIndex(row).Height for row in (3, 4))
+    assert problem > 1.5 * header  # the message takes two lines, and both show
 
 
 @pytest.mark.parametrize(
