@@ -24,9 +24,10 @@ class Plan:
 
     @cached_property
     def size(self) -> Array:
-        """(J, 1) the largest quantity of each product, against which rounding errors are judged."""
-        largest = np.maximum(self.sales, self.production).max(axis=1)
-        return np.maximum(largest, self.data.opening_stock)[:, None]
+        """(J, 1) the most that is made or sold of each product, against which rounding errors are judged."""
+        return (
+            np.maximum(self.sales, self.production).max(axis=1, keepdims=True) + 1e-6 * self.data.opening_stock[:, None]
+        )
 
     @cached_property
     def stock(self) -> Array:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 MAX_PERIODS = 1_000
 MAX_RESOURCES = 200
+MAX_RESOURCE_PERIODS = 3_000  # the solver factors a dense matrix of this order
 MAX_PRODUCT_PERIODS = 2_000_000
 
 
@@ -108,6 +109,7 @@ def list_problems(model: Model, product_type: type, resource_type: type) -> list
     for count, most, what, name in (
         (len(model.periods), MAX_PERIODS, "periods", "periods"),
         (len(model.resources), MAX_RESOURCES, "resources", "resources"),
+        (len(model.resources) * len(model.periods), MAX_RESOURCE_PERIODS, "resources × periods", "resources"),
         (len(model.products) * len(model.periods), MAX_PRODUCT_PERIODS, "products × periods", "products"),
     ):
         if count > most:

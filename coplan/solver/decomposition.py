@@ -14,7 +14,9 @@ SAMPLE = 250  # the products in the scale model that gives a large model its fir
 TEMPERATURES = (1e-2, 2.5e-3, 6e-4, 1.5e-4)
 TREE_TEMPERATURE = 2e-3
 FIRST_KNOTS = np.array([-0.25, -0.08, -0.025, 0.025, 0.08, 0.25])  # as shares of the margin, about the likely price
-MOST_SPLITS = 4
+MOST_SPLITS = 6
+FINEST = 0.003  # no interval is cut once it is this share of the margin
+GUIDE_PRICES = np.array([-0.05, -0.018, 0.0, 0.018, 0.05])
 
 
 class Narrowed(NamedTuple):
@@ -91,22 +93,26 @@ class Decomposition:
         Within its interval a price may still vary by period, so the bound is valid at every step.
         """
         domain, record, rows = self.domain, self.record, self.relaxation.rows
-        price = self.relaxation.draft(self.point, self.exact, 0).price[:, 0]
-        cost = np.average(domain.cheapest, axis=1, weights=domain.seasonality + 1e-100)
-        margin = np.maximum(price - cost, 0.1 * price)
+        price, margin = self._likely_prices()
         knots, chosen = price[:, None] + margin[:, None] * FIRST_KNOTS, domain.data.constant
         for step in range(MOST_SPLITS):
             if record.over or not chosen.any():
                 return
             rows = rows.split(knots, chosen)
             self.relaxation = self._relax(rows)
-            leading = rows.leading(self.relaxation.exact(self.point, self.open, None).loss[0], 4)
-            self.point = self._descend(self._relax(rows.take(leading)), TEMPERATURES[min(step + 1, 2)])
+            leading = rows.leading(self.relaxation.exact(self.point, self.open, None).loss[0], 4 + step)
+            self.point = self._descend(self._relax(rows.take(leading)), TEMPERATURES[min(step + 1, 3)])
             self._bound_and_round(quickly=self.walled)
             width, loss = np.where(np.isinf(rows.high), 3 * rows.low, rows.high - rows.low), self.exact.loss[0]
             knots = rows.low[:, None] + width[:, None] * [1 / 3, 2 / 3]
             chosen = domain.data.constant[rows.owner] & rows.leading(loss, 2)
-            chosen &= (width > 0.012 * margin[rows.owner]) & (loss <= 2e-3 * domain.money[rows.owner])
+            chosen &= (width > FINEST * margin[rows.owner]) & (loss <= 2e-3 * domain.money[rows.owner])
+
+    def _likely_prices(self) -> tuple[Array, Array]:
+        """(J,) where the constant prices seem best, and their margins."""
+        price = self.relaxation.draft(self.point, self.exact, 0).price[:, 0]
+        cost = np.average(self.domain.cheapest, axis=1, weights=self.domain.seasonality + 1e-100)
+        return price, np.maximum(price - cost, 0.1 * price)
 
     def narrowed(self) -> Narrowed:
         exact, least = self.exact, self.record.profit - 100 * self.record.noise
@@ -121,12 +127,14 @@ class Decomposition:
         return Tree(self._relax(rows), self.planner, self.point, fixed, TREE_TEMPERATURE)
 
     def guide(self) -> Tree:
-        """A tree for finding plans, with few price intervals and with charges for what the relaxation leaves out.
+        """A tree for finding plans, with a few constant prices to choose from, and with charges for lots and stock.
 
         Its bounds prove nothing, but the one at its root shows whether the relaxation is `tight`.
         """
-        rows, point = self.relaxation.rows, self.point
-        relaxation = self._relax(rows.take(rows.leading(self.exact.loss[0], 3)), guide=True)
+        (price, margin), whole, point = self._likely_prices(), whole_rows(self.domain), self.point
+        owner, choice = np.nonzero(self.domain.data.constant[:, None] | (GUIDE_PRICES == 0))
+        price = np.clip(price[owner] + margin[owner] * GUIDE_PRICES[choice], whole.low[owner], whole.high[owner])
+        relaxation = self._relax(Rows(owner, price, price), guide=True)
         for temperature in TEMPERATURES[:3] if self.walled else ():
             point = self._descend(relaxation, temperature, point)
             exact = relaxation.exact(point, self.open, None)

@@ -15,12 +15,18 @@ from coplan.solver import ranges
 from coplan.solver.ceiling import ceiling
 from coplan.solver.response import Cells, Response
 
+PROHIBITIVE = 1e5  # times a product's typical price
+
 
 class Domain:
-    """Arrays are (J, T), apart from the units, which are (J,). Some best plan lies within the ranges."""
+    """Arrays are (J, T), apart from the units, which are (J,). Some best plan lies within the ranges.
+
+    `data` is `given` with any prohibitive cost lowered to one that the arithmetic can bear. That can only raise a
+    bound, and plans are still priced as given.
+    """
 
     def __init__(self, data: Arrays) -> None:
-        self.data = data
+        self.data = self.given = data
         self.shape = data.shape
         output = ranges.most_output(data, data.capacity + data.overtime_limit).min(axis=0, initial=np.inf)
         output = np.where(output < data.min_lot[:, None] * (1 - 1e-9), 0.0, output)
@@ -37,6 +43,10 @@ class Domain:
         self.most_production *= self.may_set_up
         self.cheapest = ranges.cheapest(data.unit_cost, data.holding_cost)
         self._set_units()
+        most = PROHIBITIVE * self.price_unit[:, None]
+        costs = {"unit_cost": most, "holding_cost": most, "setup_cost": most * self.quantity[:, None] * self.shape[1]}
+        self.data = replace(data, **{name: np.minimum(getattr(data, name), limit) for name, limit in costs.items()})
+        self.cheapest = ranges.cheapest(self.data.unit_cost, self.data.holding_cost)
 
     def _set_prices(self, supply: Array) -> None:
         """Set `low`, `high` and `seasonality`, which is 0 where no allowed price sells anything."""
@@ -50,6 +60,10 @@ class Domain:
         top[constant] = np.minimum(binding, np.where(live, top, 0.0).max(axis=1, keepdims=True))[constant]
         high = np.maximum(np.minimum(top, data.max_price), data.min_price)
         low = np.minimum(ranges.lowest_price(data, supply), high)
+        for rows, curve in data.curves():  # a ceiling so high that it stands for "none"
+            remote = curve.volume(high[rows]) < 1e-9 * curve.volume(low[rows])
+            remote &= ~(self.advertised[rows, None] | curve.reaches_zero | curve.inelastic | (top[rows] < np.inf))
+            high[rows] = np.where(remote, np.inf, high[rows])
         # With nothing to sell, any price will do. One that ends demand is kept where all demand must be served.
         idle = np.where(constant[:, None], ~live.any(axis=1, keepdims=True), ~live) | np.isinf(low)
         self.seasonality *= ~idle
@@ -58,15 +72,21 @@ class Domain:
         self.high: Array = np.where(idle, np.maximum(data.min_price, 1.0), high)
 
     def _set_units(self) -> None:
-        data = self.data
-        ideal = self.each(lambda cells, rows: cells.without_advertising(self.cheapest[rows]))
-        sales = np.minimum(ideal.sales, self.most_sales).mean(axis=1)
-        held = np.maximum(data.opening_stock, data.min_stock.max(axis=1)) / self.shape[1]
-        quantity = np.maximum(np.maximum(sales, data.min_sales.mean(axis=1)), held)
+        """Typical values, which a huge number typed for "plenty" or "never" must not sway: tolerances follow them."""
+        data, periods, selling = self.data, self.shape[1], self.seasonality > 0
+        cost = np.broadcast_to(data.unit_cost.min(axis=1, keepdims=True), self.shape)
+        ideal = self.each(lambda cells, rows: cells.without_advertising(cost[rows]))
+        stocked = np.maximum(data.min_stock.max(axis=1) - data.opening_stock, 0.0) / periods
+        owed = np.maximum(self.least_sales.mean(axis=1), stocked)
+        quantity = np.maximum(np.minimum(ideal.sales, self.most_sales).mean(axis=1), owed)
         quantity = np.where(quantity > 1e-6 * self.most_sales.mean(axis=1), quantity, self.most_sales.mean(axis=1))
         self.quantity = np.where(quantity > 0, quantity, 1.0)
-        price = np.maximum(ideal.price * (self.seasonality > 0), self.cheapest + data.holding_cost).mean(axis=1)
-        money = np.where(quantity > 0, np.maximum(price * quantity, data.setup_cost.mean(axis=1) / self.shape[1]), 0.0)
+        price = np.sum(ideal.price * selling, axis=1) / np.maximum(selling.sum(axis=1), 1)
+        unit, holding, setup = (np.median(c, axis=1) for c in (data.unit_cost, data.holding_cost, data.setup_cost))
+        owing = np.maximum(unit * owed, np.maximum(np.minimum(holding * owed, setup), setup / periods)) * (owed > 0)
+        money = np.maximum(price * quantity, np.maximum(owing, np.median(data.holding_cost * data.min_stock, axis=1)))
+        dear = (data.unit_cost + data.holding_cost).mean(axis=1) * quantity + data.setup_cost.mean(axis=1) * (owed > 0)
+        money = np.where(money > 0, money, dear)
         self.money = np.where(money > 0, money, money[money > 0].min() if money.any() else 1.0)
         self.price_unit = self.money / self.quantity
         load = data.capacity_use @ self.quantity + data.setup_time.sum(axis=1)
@@ -123,10 +143,15 @@ class Domain:
 
     def plan(self, production: Array, sales: Array, spend: Array) -> Plan:
         """The plan with these quantities, a setup wherever something is made, and the highest prices that sell them."""
-        data, noise = self.data, 1e-8 * self.quantity[:, None]
+        data, noise = self.given, 1e-8 * self.quantity[:, None]
         production, sales = (np.where(amount > noise, amount, 0.0) for amount in (production, sales))
         sales = np.maximum(sales * (self.seasonality > 0), data.min_sales)
         spend = np.where(sales > 0, spend, 0.0)
+        # Make each lot exactly what is sold and stocked, so that no rounding error is left in an empty store.
+        stock = data.opening_stock[:, None] + np.cumsum(production - sales, axis=1)
+        stock = np.where(np.abs(stock - data.min_stock) < noise, data.min_stock, stock)
+        exact = sales + np.diff(stock, axis=1, prepend=data.opening_stock[:, None])
+        production = np.where((production > 0) & (np.abs(exact - production) < 2 * noise), exact, production)
         covered = np.where(sales > 0, ranges.price_for(data, sales * (1 - 1e-10), self.lift(spend)), np.inf)
         covered[data.constant] = covered[data.constant].min(axis=1, keepdims=True)
         price = np.clip(covered, data.min_price, data.max_price)
@@ -139,13 +164,15 @@ class Domain:
 
     def within(self, low: Array, high: Array) -> Domain:
         """With each constant price held between these (J,) limits, and the other ranges narrowed to suit."""
-        data, held = self.data, self.data.constant[:, None] & (self.low < self.high)
+        data, held = self.given, self.data.constant[:, None] & (self.low < self.high)
         limits = np.where(held, low[:, None], data.min_price), np.where(held, high[:, None], data.max_price)
         return Domain(replace(data, min_price=limits[0], max_price=limits[1])) if held.any() else self
 
     def eased(self, share: float) -> Domain:
-        """With a sliver more capacity and stock. Of all the duals that fit a plan, it has the lowest."""
-        data = self.data
+        """With a sliver more capacity, stock and budget. Of all the duals that fit a plan, it has the lowest."""
+        data = self.given
         capacity = data.capacity + share * self.load[:, None]
-        spare = share * self.quantity * np.isinf(data.max_stock).all(axis=1) / self.shape[1]
-        return Domain(replace(data, capacity=capacity, opening_stock=data.opening_stock + spare))
+        stock = data.opening_stock + share * self.quantity * np.isinf(data.max_stock).all(axis=1) / self.shape[1]
+        return Domain(
+            replace(data, capacity=capacity, opening_stock=stock, ad_budget=data.ad_budget * (1 + 10 * share))
+        )

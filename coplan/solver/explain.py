@@ -39,6 +39,7 @@ def shortfall_problems(model: Model, data: Arrays, shortfalls: list[Shortfall]) 
 
 def _problem(model: Model, data: Arrays, shortfall: Shortfall) -> Problem:
     field, index, t, amount = shortfall.field, int(shortfall.item), int(shortfall.period), shortfall.amount
+    when = f"period {label}" if (label := model.periods[t]).isdigit() else label
     if field == "ad_budget":
         message = (
             f"The sales that must be made need {_figure(data.ad_budget + amount, 1)} of advertising and the budget is "
@@ -57,7 +58,7 @@ def _problem(model: Model, data: Arrays, shortfall: Shortfall) -> Problem:
         }
         *first, last = [cause for cause, present in causes.items() if present] or ["the limits"]
         message = (
-            f"{name}, {model.periods[t]}: {', '.join(first)}{' and ' * bool(first)}{last} need "
+            f"{name}, {when}: {', '.join(first)}{' and ' * bool(first)}{last} need "
             f"{_figure(available + amount, 1)} of capacity and {_figure(available)} is available"
             f"{', overtime included' * bool(data.overtime_limit[index, t])}"
             f"{', after making what can be made earlier' * bool(t)}. "
@@ -77,7 +78,7 @@ def _problem(model: Model, data: Arrays, shortfall: Shortfall) -> Problem:
         "min_lot": f"a minimum lot of {_figure(limit)} is more than can be sold or stored. "
         f"Lower it to {lower}, or raise the maximum stock.",
     }.get(field, f"a stock of {_figure(limit)} cannot be reached. Lower it to {lower}.")
-    return Problem(f"{product.name}, {model.periods[t]}: {message}", field, product.name, period=t)
+    return Problem(f"{product.name}, {when}: {message}", field, product.name, period=t)
 
 
 def costly_limits(model: Model, domain: Domain, solution: Solution) -> tuple[Limit, ...]:
@@ -88,11 +89,14 @@ def costly_limits(model: Model, domain: Domain, solution: Solution) -> tuple[Lim
         slope[rows] = curve.slope(np.where(plan.sales[rows] > 0, price[rows], 1.0))
     served = (plan.sales > 0) & (plan.lost_sales == 0)
     ordered = (data.min_sales > 0) & (plan.sales <= data.min_sales * (1 + 1e-6))
-    by_price = plan.sales + served * ~(ordered & (mu > price)) * (price - mu) * data.seasonality * slope
+    constant, capped = data.constant[:, None], price >= data.max_price * (1 - 1e-6)
+    pinning = ordered & served  # these orders take all the demand, so the price cannot rise
+    by_price = plan.sales + (served & ~pinning) * (price - mu) * data.seasonality * slope
     by_price *= np.array([product.demand != "fixed" for product in model.products])[:, None]
-    by_price[data.constant] = by_price[data.constant].mean(axis=1, keepdims=True)
-    capped = price >= data.max_price * (1 - 1e-6)
-    marginal = price + served * ~capped * plan.sales / np.minimum(data.seasonality * slope, -1e-100)
+    pins = np.where(constant, pinning.sum(axis=1, keepdims=True), pinning)
+    shared = np.where(constant, by_price.sum(axis=1, keepdims=True), by_price)
+    freed = (pinning & ~capped) * shared / np.maximum(pins, 1) / np.maximum(data.seasonality * -slope, 1e-100)
+    by_price = np.where(constant, shared / data.shape[1], by_price)
     carry = data.holding_cost + mu - np.append(mu[:, 1:], np.zeros((len(mu), 1)), axis=1)
     cost = data.unit_cost + data.capacity_use.T @ solution.worth.capacity
     lot, near = data.min_lot[:, None], 1e-6 * plan.size
@@ -100,9 +104,9 @@ def costly_limits(model: Model, domain: Domain, solution: Solution) -> tuple[Lim
     closing[:, -1] = [product.closing_stock for product in model.products] == data.min_stock[:, -1]
     low_stock = (data.min_stock > 0) & (plan.stock <= data.min_stock + near)
     rules = {  # field: (where it binds, the gain from one unit, the limit)
-        "max_price": (capped, by_price, price),
+        "max_price": (capped & (pins == 0), by_price, price),
         "min_price": ((data.min_price > 0) & (price <= data.min_price * (1 + 1e-6)), -by_price, price),
-        "min_sales": (ordered, mu - np.where(data.constant[:, None], price, marginal), data.min_sales),
+        "min_sales": (ordered, mu - price + freed, data.min_sales),
         "min_stock": (low_stock & ~closing, carry, data.min_stock),
         "closing_stock": (low_stock & closing, carry, data.min_stock),
         "max_stock": (plan.stock >= data.max_stock - near, -carry, np.maximum(plan.stock, 0.01 * plan.size)),

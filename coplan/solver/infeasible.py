@@ -1,6 +1,7 @@
 """Whether any plan exists and, if none does, the smallest change to the limits that would allow one."""
 
 import math
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from coplan.solver.response import Cells
 
 # What passing a limit by its typical size costs. Capacity is blamed first, since it is what a planner can buy.
 BLAME = {"capacity": 1.0, "ad_budget": 30.0, "min_lot": 1e2, "max_stock": 3e2, "min_stock": 1e4, "min_sales": 1e4}
+MOST_ROUNDS = 12
 
 
 class Shortfall(NamedTuple):
@@ -57,69 +59,93 @@ def screen(data: Arrays) -> list[Shortfall]:
 
 
 def diagnose(data: Arrays, solver: str, record: Record) -> Diagnosis:
-    """Let every limit give way at a cost, and minimise that cost."""
-    program, periods = Program(), data.shape[1]
-    slacks: dict[tuple[str, int, int], Expression] = {}
-    blame = []
-
-    def leeway(field: str, index: int, period: int, unit: float) -> Expression:
-        slack = slacks[field, index, period] = program.number(unit)
-        blame.append(slack * (BLAME[field] * (1 + 0.01 * (1 - period / periods)) / unit))  # as late as will do
-        return slack
-
-    least = _sales_limits(data)[0]
-    quantity = np.maximum(least.mean(axis=1), np.maximum(data.opening_stock, data.min_stock.max(axis=1)) / periods)
-    quantity = np.where(quantity > 0, quantity, np.maximum(data.min_lot, 1.0))
-    factory, spends, forced = Factory(program, data, quantity, leeway), [], ranges.forced_sales(data)
-    for j in range(data.shape[0]):
-        record.tick()
-        sales, spend, most = _add_market(program, data, j, quantity[j], np.maximum(forced[j], least[j]))
-        for t in np.flatnonzero(data.min_sales[j]).tolist():
-            program.at_most(float(data.min_sales[j, t]), sales[t] + leeway("min_sales", j, t, quantity[j]))
-        lot = max(most + data.min_stock[j].max(), data.min_lot[j])
-        factory.add_product(sales, np.zeros(periods), np.full(periods, lot))
-        spends += spend
-    factory.add_capacity()
-    if spends and math.isfinite(data.ad_budget):
-        program.at_most(total(spends), data.ad_budget + leeway("ad_budget", 0, 0, data.ad_budget))
-    outcome = program.minimise(total(blame), 1e-2, Stop(1e-7, 0.02), solver, record)
-    if outcome.interrupted:
-        raise KeyboardInterrupt
-    if not outcome.found:
-        return Diagnosis(False, [], None)
-    amounts = {key: value(slack) for key, slack in slacks.items()}
-    shortfalls = [
-        Shortfall(*key, amount) for key, amount in amounts.items() if amount > 1e-7 * max(slacks[key].values())
-    ]
-    setup = np.array([[value(setup) > 0.5 for setup in row] for row in factory.setup])
+    """Let every limit give way at a cost, and minimise that cost. Spends are held by tangents, added as needed."""
+    lifts: dict[tuple[int, int], list[float]] = defaultdict(list)
+    for _ in range(MOST_ROUNDS):
+        elastic = _Elastic(data, lifts, record)
+        outcome = elastic.program.minimise(total(elastic.blame), 1e-2, Stop(1e-7, 0.02), solver, record)
+        if outcome.interrupted:
+            raise KeyboardInterrupt
+        if not outcome.found:
+            return Diagnosis(False, [], None)
+        if not elastic.add_tangents() or record.remaining < 1:
+            break
+    slacks = elastic.slacks.items()
+    shortfalls = [Shortfall(*key, value(slack)) for key, slack in slacks if value(slack) > 1e-7 * max(slack.values())]
+    setup = np.array([[value(setup) > 0.5 for setup in row] for row in elastic.factory.setup])
     return Diagnosis(outcome.bound > 1e-6, shortfalls, setup)
 
 
-def _add_market(
-    program: Program, data: Arrays, j: int, unit: float, forced: Array
-) -> tuple[list[Expression], list[Expression], float]:
-    """A product's sales and spends, bound only by what demand allows; and the most that it need sell in all."""
-    curve = data.curve(j)
-    gamma, advertised = data.seasonality[j], data.ad_effect[j] > 0
-    needed = forced / np.where(gamma > 0, gamma, np.inf)
-    top = curve.volume(np.maximum(data.min_price[j], 1e-100))
-    bottom = np.maximum(curve.volume(data.max_price[j]), np.minimum(top, 0.0))
-    high = np.maximum(np.minimum(top, needed.max()), bottom)
-    sales, spends, most, volume = [], [], 0.0, None
-    for t, scale in enumerate(gamma.tolist()):
-        if volume is None or not data.constant[j]:
-            volume = program.number(unit / (gamma.mean() or 1.0), bottom[t], high[t])
-        demand = volume if top[t] >= 0 or data.min_sales[j, t] else 0.0
-        most += scale * max(high[t], 0.0)
-        if advertised and scale and needed[t] > max(bottom[t], 0.0):
-            delta, r, least = data.ad_effect[j], data.ad_exponent[j], data.ad_minimum[j]
-            spend = max(((needed[t] - bottom[t]) / delta) ** (1 / r), least)
-            cell = Cells(curve, True, True, *map(np.asarray, (scale, 0, 0, 0, delta, r, least, spend)))
-            exact = data.min_sales[j, t] / scale - top[t]
-            lifts = [*(cell.lift(spend) * np.geomspace(0.003, 1, 30)), exact, cell.lift(min(data.ad_budget, spend))]
-            lift, cost = add_spend(program, cell, program.switch() if least else 1.0, lifts)
-            demand, most = demand + lift, most + scale * cell.lift(spend)
-            spends.append(cost)
-        sales.append(program.number(unit))
-        (program.at_most if data.allow_lost_sales else program.equal)(sales[-1], scale * demand)
-    return sales, spends, most
+class _Elastic:
+    """A program with no money in it but the budget. It has a solution at no blame if the model has a plan."""
+
+    def __init__(self, data: Arrays, lifts: dict[tuple[int, int], list[float]], record: Record) -> None:
+        self.data, self.lifts, self.program = data, lifts, Program()
+        self.slacks: dict[tuple[str, int, int], Expression] = {}
+        self.blame: list[Expression] = []
+        self.advertising: dict[tuple[int, int], tuple[Cells, Expression, Expression]] = {}
+        least, periods = _sales_limits(data)[0], data.shape[1]
+        quantity = np.maximum(least.mean(axis=1), data.min_stock.max(axis=1) / periods)
+        quantity = np.where(quantity > 0, quantity, np.maximum(np.maximum(data.min_lot, data.opening_stock), 1.0))
+        self.factory = Factory(self.program, data, quantity, self._leeway)
+        forced = np.maximum(ranges.forced_sales(data), least)
+        for j in range(data.shape[0]):
+            record.tick()
+            sales, most = self._add_market(j, quantity[j], forced[j])
+            for t in np.flatnonzero(data.min_sales[j]).tolist():
+                leeway = self._leeway("min_sales", j, t, quantity[j])
+                self.program.at_most(float(data.min_sales[j, t]), sales[t] + leeway)
+            lot = max(most + data.min_stock[j].max(), data.min_lot[j])
+            self.factory.add_product(sales, np.zeros(periods), np.full(periods, lot))
+        self.factory.add_capacity()
+        if self.advertising and math.isfinite(data.ad_budget):
+            spent = total(spend for *_, spend in self.advertising.values())
+            self.program.at_most(spent, data.ad_budget + self._leeway("ad_budget", 0, 0, data.ad_budget))
+
+    def _leeway(self, field: str, item: int, period: int, unit: float) -> Expression:
+        slack = self.slacks[field, item, period] = self.program.number(unit)
+        early = 1 - period / self.data.shape[1]  # so that a limit gives way as late as will do
+        self.blame.append(slack * (BLAME[field] * (1 + 0.01 * early) / unit))
+        return slack
+
+    def _add_market(self, j: int, unit: float, forced: Array) -> tuple[list[Expression], float]:
+        """A product's sales, bound only by what demand allows; and the most that it need sell in all."""
+        data, program, curve = self.data, self.program, self.data.curve(j)
+        gamma, delta, r, least = data.seasonality[j], data.ad_effect[j], data.ad_exponent[j], data.ad_minimum[j]
+        needed = forced / np.where(gamma > 0, gamma, np.inf)
+        top = curve.volume(np.maximum(data.min_price[j], 1e-100))
+        # A price beyond the one that ends demand is of use only to offset the lift of a minimum spend.
+        bottom = np.maximum(curve.volume(data.max_price[j]), np.minimum(top, 0.0) - delta * least**r)
+        high = np.maximum(np.minimum(top, needed.max()), bottom)
+        sales, most, volume = [], 0.0, None
+        for t, scale in enumerate(gamma.tolist()):
+            if volume is None or not data.constant[j]:
+                volume = program.number(unit / (gamma.mean() or 1.0), bottom[t], high[t])
+            demand, peak = scale * volume, scale * max(float(high[t]), 0.0)
+            if delta and needed[t] > max(bottom[t], 0.0):
+                spend = max(((needed[t] - bottom[t]) / delta) ** (1 / r), least)
+                cell = Cells(curve, True, True, *map(np.asarray, (scale, 0, 0, 0, delta, r, least, spend)))
+                points = [*cell.lift(spend) * np.geomspace(0.003, 1, 20), *self.lifts[j, t]]
+                self.advertising[j, t] = cell, *add_spend(program, cell, program.switch() if least else 1.0, points)
+                demand, peak = demand + scale * self.advertising[j, t][1], peak + scale * float(cell.lift(spend))
+            sales.append(program.number(unit))
+            if not data.allow_lost_sales:
+                program.at_most(demand, sales[t])
+            if bottom[t] < 0:  # demand is the greater of that and 0
+                shut = program.switch()
+                program.at_most(sales[t], peak * (1 - shut))
+                demand = demand - scale * float(bottom[t]) * shut
+            program.at_most(sales[t], demand)
+            most += peak
+        return sales, most
+
+    def add_tangents(self) -> bool:
+        """Note the lifts that the solution pays too little for. False if there are none, or the budget is no limit."""
+        cheap = {
+            key: value(lift)
+            for key, (cell, lift, spend) in self.advertising.items()
+            if cell.spend_for(value(lift)) > value(spend) + 1e-7 * self.data.ad_budget
+        }
+        for key, lift in cheap.items():
+            self.lifts[key].append(lift)
+        return bool(cheap)

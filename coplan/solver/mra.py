@@ -10,7 +10,7 @@ from coplan.demand import Array
 from coplan.solver.domain import Domain
 from coplan.solver.primal import Draft, Solution, Worth
 
-MOST_CELLS = 40  # beyond this the interior-point method is the faster
+MOST_CELLS = 20  # beyond this the interior-point method is the faster
 MOST_SWEEPS = 60
 
 

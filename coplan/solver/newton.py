@@ -71,6 +71,7 @@ def _direction(
     # Head for the minimum over the free duals, and pin those that meet a limit on the way.
     step, rows = np.zeros_like(points), np.arange(len(points))
     for _ in range(MOST_PINNINGS):
+        relaxation.tick()
         system = np.where(pinned[rows, :, None], np.eye(len(each)), matrix[rows])
         wish = step.copy()
         wish[rows] = np.linalg.solve(system, np.where(pinned, step, -gradient)[rows, :, None])[:, :, 0]

@@ -12,7 +12,6 @@ from coplan.solver.primal import Draft, Solution, solve_primal
 from coplan.solver.record import Record
 
 MOST_REPAIRS = 8
-LEAST_SECONDS_PER_CELL = 4e-6  # the primal takes several times this, and cannot be stopped while it is set up
 SLOW_CELLS = 5000  # above this the primal takes long enough for a quick plan to be worth making first
 
 
@@ -27,7 +26,8 @@ class Planner:
     def settle(self, draft: Draft, near: bool = False) -> Solution:
         """The best plan for the draft's setups. It is offered, and returned even if it is not feasible."""
         domain = self.domain
-        self.record.tick(LEAST_SECONDS_PER_CELL * draft.setup.size)
+        # The primal takes several times this long, and cannot be stopped in its first step.
+        self.record.tick(4e-6 * draft.setup.size + 1e-10 * domain.data.capacity.size**3)
         solution = mra.solve_mra(domain, draft) if self._by_mra else None
         solution = solution or solve_primal(domain, draft, self.record.tick, near)
         unused = draft.setup & domain.may_set_up & (solution.plan.setup == 0)

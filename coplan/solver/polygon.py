@@ -42,7 +42,8 @@ class Polygon(Pieces):
                     program.at_most(on, weight)
                 program.equal(total(ons), market.advertised)
             if cell.most_spend:  # a few tangents at each corner keep the lift from all going to the dearer one
-                parts = [add_spend(program, cell, on, self.lifts[period][-3:]) for on in ons]
+                known = self.lifts[period][-3 if len(self.cells) > 1 else 0 :]
+                parts = [add_spend(program, cell, on, known) for on in ons]
                 lifts = [part[0] for part in parts]
                 program.equal(lift, total(lifts))
                 program.at_most(total(part[1] for part in parts), market.spend)

@@ -143,7 +143,8 @@ class _FixedSetups:
         data, domain = self.data, self.domain
         earned = domain.price_unit / np.where(data.capacity_use > 0, data.capacity_use, np.inf)
         capacity = np.maximum(earned.max(axis=1), domain.money.sum() / domain.load) + data.overtime_cost.max(axis=1)
-        unit = ELASTIC * (domain.price_unit + capacity @ data.capacity_use)[:, None]
+        dearest = data.unit_cost.max(axis=1) + data.holding_cost.sum(axis=1)
+        unit = (ELASTIC * (domain.price_unit + capacity @ data.capacity_use) + 10 * dearest)[:, None]
         elastic = {"unmade": unit, "dumped": unit, "unwanted": unit, "overload": 10 * ELASTIC * capacity[:, None]}
         plain = {"production": data.unit_cost, "stock": data.holding_cost, "overtime": data.overtime_cost}
         self.cost = self.columns.pack(plain | elastic)

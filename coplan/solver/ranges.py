@@ -16,8 +16,10 @@ SLACK = 1.1
 
 def cheapest(cost: Array, holding: Array) -> Array:
     """The least cost of a unit in each period, made then or earlier."""
-    held = np.cumsum(holding, axis=1) - holding
-    return np.minimum.accumulate(cost - held, axis=1) + held
+    least = cost.T.copy()
+    for t, carrying in enumerate(holding.T[:-1]):
+        np.minimum(least[t + 1], least[t] + carrying, out=least[t + 1])
+    return np.ascontiguousarray(least.T)
 
 
 def most_output(data: Arrays, capacity: Array) -> Array:
@@ -86,6 +88,13 @@ def most_spend(data: Arrays, supply: Array) -> Array:
                 even[np.isin(rows, closely)] = _break_even(data, closely, supply, forced, 1.01)
                 most = np.minimum(most, even)
                 top = np.minimum(top, np.maximum(curve.price(-delta * most**r), data.min_price[rows]))
+                # At given sales, a dynamic price above its floor can stand in for advertising (Lemma 9).
+                alone = (supply[rows] * delta * r / curve.beta) ** (1 / (1 - r))
+                floored = (np.maximum(supply[rows] / gamma - curve.volume(data.min_price[rows]), 0.0) / delta) ** (
+                    1 / r
+                )
+                bound = np.where(data.constant[rows, None], np.inf, SLACK * np.maximum(alone, floored))
+                most = np.minimum(most, bound)
             paying = (gamma * delta * r * np.maximum(top - cost[rows], 0.0)) ** (1 / (1 - r))
             needed, saturated = (
                 (np.maximum(sales[rows] / gamma - curve.volume(top), 0.0) / delta) ** (1 / r)

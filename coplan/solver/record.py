@@ -22,7 +22,7 @@ class Record:
         self._start, self._reported = time.monotonic(), 0.0
         self.best: Solution | None = None
         self.profit, self.bound = -math.inf, math.inf
-        self.noise = 0.0  # differences in money that are rounding errors
+        self.scale = 0.0  # the typical revenue or cost of a period
         self.iterations = 0
         self.worst = -1e90  # no plan earns less
         self._finishing = False
@@ -35,6 +35,12 @@ class Record:
     @property
     def remaining(self) -> float:
         return self.time_limit - self.seconds + OVERRUN * (self.best is None or self._finishing)
+
+    @property
+    def noise(self) -> float:
+        """A difference in money that is a rounding error, and never a large share of the profit."""
+        size = abs(self.profit) if self.best and self.profit else self.scale
+        return min(3e-9 * self.scale, 1e-6 * size) + 1e-13 * size
 
     @property
     def closed(self) -> bool:
@@ -92,7 +98,7 @@ class Record:
             self._note()
 
     def _note(self) -> None:
-        if self.bound < self.profit - 1e4 * self.noise:
+        if self.bound < self.profit - 3e-5 * max(self.scale, abs(self.profit)):
             raise ArithmeticError(f"the bound {self.bound} is below the profit {self.profit} of a feasible plan")
         if self.bound <= self.profit + self.noise:
             self.bound = self.profit

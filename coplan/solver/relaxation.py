@@ -74,7 +74,7 @@ class Relaxation:
         self.domain, self.rows, self.tick = domain, rows, tick
         data, periods = domain.data, domain.shape[1]
         self.blocks: list[tuple[Array, Block]] = []
-        size = max(700_000 // periods**2, min(64, 16_000_000 // periods**2))
+        size = max(700_000 // periods**2, min(64, 16_000_000 // (periods**2 * (len(data.capacity) + 1))), 1)
         for products, cells in domain.groups:
             members = np.flatnonzero(np.isin(rows.owner, products))
             firsts = np.searchsorted(rows.owner[members], rows.owner[members])  # a product's rows stay together

@@ -30,9 +30,11 @@ from coplan.solver.record import OutOfTime, Record
 from coplan.solver.tree import HASTE, Tree
 from coplan.solver.windows import improve_by_windows
 
-SMALL = 20  # products × periods up to which the outer approximation needs no help
-HARD = 100  # beyond which it needs a good plan to start from
-LARGE = 3000  # and beyond which a MILP is too slow to help
+# Sizes, in products × periods.
+SMALL = 20  # up to this the outer approximation needs no help
+HARD = 100  # beyond this it needs a good plan to start from
+QUICK = 300  # up to this a beam takes well under a second, so one is run even if a loose gap is already met
+LARGE = 1000  # beyond this a master is too slow to help; three times this where it needs no cuts
 # The matrices here are small: threads only slow them, badly so when solves run side by side.
 _BLAS = ThreadpoolController().select(user_api="blas")
 
@@ -98,30 +100,32 @@ _NO_PLAN = {
 def _search(model: Model, planner: Planner, solver: str) -> None:
     domain, record = planner.domain, planner.record
     cells = domain.seasonality.size
-    record.noise, record.worst = 1e-9 * domain.money.sum() * domain.shape[1] ** 0.5, worst_profit(domain)
+    record.scale, record.worst = float(domain.money.sum()), worst_profit(domain)
     record.prove(first_bound(domain))
     rough = first_plans(planner)
 
     root = Decomposition(planner)
     root.solve()
     planner.settle_best()
-    if record.over:
+    if record.hopeless or (record.closed and not (SMALL < cells <= QUICK and record.bound > record.profit)):
         return
 
     guide = root.guide() if cells > SMALL else None
     if guide:
-        guide.beam(guide.root, max(guide.batch // 6, 1))
+        guide.beam(guide.root, max(guide.batch // 6, 1), thorough=cells <= QUICK)
     if record.best is None:
-        diagnosis = infeasible.diagnose(domain.data, solver, record)
+        diagnosis = infeasible.diagnose(domain.given, solver, record)
         if diagnosis.impossible:
-            raise InfeasibleError(shortfall_problems(model, domain.data, diagnosis.shortfalls))
+            raise InfeasibleError(shortfall_problems(model, domain.given, diagnosis.shortfalls))
         if diagnosis.setup is not None:
             planner.try_draft(draft_for(domain, diagnosis.setup, rough.worth))
 
     # The tree cannot close what its relaxation leaves out, and where all prices are given a MILP does better.
-    if guide and not record.over and (cells > LARGE or (root.tight and np.any(domain.low < domain.high))):
+    priced = bool(np.any(domain.low < domain.high))
+    large = cells > (LARGE if priced else 3 * LARGE)
+    if guide and not record.over and (large or (root.tight and priced)):
         _branch_and_bound(root.proof(), guide)
-    if not record.over and cells <= LARGE:
+    if not record.over and not large:
         master = Master(domain, root.narrowed(), record.best or rough, record.gap)
         if cells > HARD:
             improve_by_windows(master, planner, solver)
@@ -149,7 +153,7 @@ def _finish(planner: Planner, hurry: bool) -> Solution:
     with record.overtime(), contextlib.suppress(OutOfTime, KeyboardInterrupt):
         planner.settle_best()
         assert record.best is not None
-        if domain.seasonality.size <= LARGE:
+        if domain.seasonality.size <= 3 * LARGE:
             eased = solve_primal(domain.eased(1e-6), record.best.draft, record.tick, near=True)
             return Solution(record.best.plan, eased.worth)
     assert record.best is not None
@@ -160,7 +164,7 @@ def _infeasible(
     model: Model, data: Arrays, solver: str, record: Record, shortfalls: list[infeasible.Shortfall]
 ) -> InfeasibleError:
     """The error for a model that is known to have no plan, with the fullest account that time allows."""
-    if data.seasonality.size <= LARGE or not shortfalls:
+    if data.seasonality.size <= 3 * LARGE or not shortfalls:
         record.time_limit = min(record.time_limit, record.seconds + 10)
         with contextlib.suppress(OutOfTime, KeyboardInterrupt):
             shortfalls = infeasible.diagnose(data, solver, record).shortfalls or shortfalls

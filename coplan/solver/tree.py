@@ -54,16 +54,17 @@ class Tree:
             none,
         )
         self.open = self.root
-        self.batch = int(np.clip(BATCH_CELLS // (len(relaxation.rows.owner) * domain.shape[1] ** 2), 2, 256))
+        cells = max(len(relaxation.rows.owner) * domain.shape[1] ** 2, point.size**2 // 8)
+        self.batch = int(np.clip(BATCH_CELLS // cells, 2, 256))
         # What fixing each setup, off or on, has cost the bound per unit of weight moved; first guessed from its cost.
         charge = domain.data.setup_cost + domain.data.setup_time.T @ relaxation.duals(point).capacity[:, :, 0]
         self.falls = np.stack([0.2 * (charge + 0.01 * domain.money[:, None])] * 2)
         self.counts = np.ones_like(self.falls)
         self.dropped = -np.inf  # the highest bound of all that the proof has left behind
 
-    def beam(self, nodes: Nodes, width: int, haste: float = HASTE) -> None:
-        """Search `width` branches side by side, down to plans."""
-        while len(nodes.bound) and not self.record.closed:
+    def beam(self, nodes: Nodes, width: int, haste: float = HASTE, thorough: bool = False) -> None:
+        """Search `width` branches side by side, down to plans. If `thorough`, go on even once the gap is met."""
+        while len(nodes.bound) and (thorough or not self.record.closed):
             cutoff = max(self.record.profit + self.record.noise, self.record.worst)
             nodes, smooth, exact, falling = self._evaluate(nodes, cutoff, None)
             keep = np.flatnonzero(

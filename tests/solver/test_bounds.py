@@ -1,0 +1,73 @@
+"""The parts that a proof rests on, each against brute force."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from benchmarks.models import random_model
+from benchmarks.scip import solve_scip
+from coplan.solver.relaxation import Relaxation, whole_rows
+from tests.solver.helpers import domain_of, volume
+
+ADVERTISING = [set(), {"advertising"}, {"ads_strong"}, {"ads_high", "ads_strong"}, {"ads_low", "ads_minimum"}]
+
+
+@pytest.mark.parametrize("curve", [set(), {"isoelastic"}, {"exponential"}, {"logit"}, {"inelastic"}])
+@pytest.mark.parametrize("advertising", ADVERTISING)
+@pytest.mark.parametrize("limits", [{"max_price"}, {"served", "max_price"}, {"min_sales", "min_price"}])
+def test_the_proven_best_response_is_at_least_the_best_on_a_grid_and_close_to_it(curve, advertising, limits):
+    model = random_model(5, curve | advertising | limits, 1, 1)
+    domain, (product,) = domain_of(model), model["products"]
+    low, high, most = domain.low.item(), min(domain.high.item(), 30 * domain.low.item()), domain.most_spend.item()
+    price = np.geomspace(low, high, 1500)[:, None]
+    spend = np.append(0, np.linspace(product.get("ad_minimum", 0) ** 0.5, most**0.5, 400) ** 2) * (most > 0)
+    lift = product.get("ad_effect", 0) * spend ** product.get("ad_exponent", 0.5)
+    demand, orders = (
+        product["seasonality"][0] * np.maximum(volume(product, price) + lift, 0),
+        product.get("min_sales", 0),
+    )
+    for mu, theta in itertools.product(product["unit_cost"] * np.array([-0.5, 1, 1.6, 3]), [1, 4]):
+        sales = demand if "served" in limits else np.where(price > mu, demand, orders)
+        best = np.where(demand >= orders * (1 - 1e-9), (price - mu) * sales - theta * spend, -np.inf).max()
+        proven = domain.ceiling(np.full((1, 1), mu), theta, 1e-8).value.item()
+        assert best - 1e-9 * abs(best) - 1e-9 <= proven <= best + 0.01 * domain.money.item()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_dynamic_program_is_exact_for_one_product_with_stock_and_orders(seed):
+    features = {"no_resource", "opening_stock", "closing_stock", "min_stock", "min_sales", "max_price"}
+    model = random_model(seed, features | ({"served"}, {"fixed"}, {"exponential"})[seed % 3], 1, 5)
+    domain, scip = domain_of(model), solve_scip(model, 1e-7, 10)
+    relaxation = Relaxation(domain, whole_rows(domain), lambda: None, 1.0, guide=False)
+    bound = relaxation.exact(np.zeros((1, 1)), np.zeros((1, 1, 5), np.int8), 1e-9).bound[0]
+    assert bound == pytest.approx(scip.profit, rel=1e-5, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "features", [set(), {"opening_stock", "setup_time", "min_sales"}, {"advertising", "resources"}]
+)
+def test_the_bounds_for_one_choice_cover_every_pattern_that_makes_it(features):
+    domain = domain_of(random_model(2, features | {"varying"}, 2, 3))
+    relaxation = Relaxation(domain, whole_rows(domain), lambda: None, 1.0, guide=False)
+    point = np.random.default_rng(0).uniform(0, 0.3, (1, len(relaxation.unit))) * (relaxation.top > 0)
+    patterns = np.array(list(itertools.product([-1, 1], repeat=6)), np.int8).reshape(-1, 2, 3)
+    each = relaxation.exact(point.repeat(len(patterns), axis=0), patterns, 1e-9).bound
+    whole = relaxation.exact(point, np.zeros((1, 2, 3), np.int8), 1e-9)
+    assert whole.bound[0] == pytest.approx(each.max())
+    for j, t in np.ndindex(2, 3):
+        assert whole.with_setup[0, j, t] >= each[patterns[:, j, t] > 0].max() - 1e-6
+        assert whole.without_setup[0, j, t] >= each[patterns[:, j, t] < 0].max() - 1e-6
+
+
+@pytest.mark.parametrize("features", [set(), {"resources", "setup_time", "opening_stock", "max_price"}, {"mixed"}])
+def test_the_smooth_relaxation_has_the_derivatives_that_differences_give(features):
+    domain = domain_of(random_model(4, features, 3, 5))
+    relaxation = Relaxation(domain, whole_rows(domain), lambda: None, 1.0, guide=False)
+    size, step = len(relaxation.unit) - 1, 1e-7
+    points = np.random.default_rng(1).uniform(0.02, 0.1, size + 1) + step * np.eye(size + 1, k=-1)
+    smooth = relaxation.smooth(points, np.zeros((size + 1, 3, 5), np.int8), np.full(size + 1, 0.02))
+    assert smooth.gradient[0, :size] == pytest.approx((smooth.value[1:] - smooth.value[0]) / step, abs=0.01)
+    hessian = (smooth.gradient[1:, :size] - smooth.gradient[0, :size]) / step
+    omitted = 0.01 * ("opening_stock" in features)  # the Hessian leaves out how the sales of opening stock bend
+    assert smooth.hessian[0, :size, :size] == pytest.approx(hessian, abs=(1e-4 + omitted) * np.abs(hessian).max())
