@@ -110,7 +110,7 @@ class _FixedSetups:
         domain, data, constant = self.domain, self.data, self.constant
         least, most, self.drafted = np.zeros((3, *data.shape))
         for rows, cells in domain.groups:
-            price = np.clip(np.nan_to_num(draft.price[rows], nan=np.inf), cells.low, cells.high)
+            price = np.clip(np.nan_to_num(draft.price[rows], nan=np.inf, posinf=np.inf), cells.low, cells.high)
             least[rows], most[rows], self.drafted[rows] = map(cells.curve.volume, (cells.high, cells.low, price))
         floor = np.minimum.accumulate(data.min_stock[:, ::-1], axis=1)[:, ::-1]
         supplied = np.logical_or.accumulate(self.setup, axis=1) | (data.opening_stock[:, None] > floor)

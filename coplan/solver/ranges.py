@@ -80,7 +80,8 @@ def most_spend(data: Arrays, supply: Array) -> Array:
         curve = type(whole)(whole.alpha[advertised], whole.beta[advertised], whole.midpoint[advertised])
         delta, r, least = (values[rows, None] for values in (data.ad_effect, data.ad_exponent, data.ad_minimum))
         selling = data.seasonality[rows] > 0
-        gamma, top, most = np.where(selling, data.seasonality[rows], 1.0), data.max_price[rows], data.ad_budget
+        gamma, top = np.where(selling, data.seasonality[rows], 1.0), data.max_price[rows]
+        most: Array = data.ad_budget
         with np.errstate(over="ignore", invalid="ignore"):
             if curve.reaches_zero:
                 even = _break_even(data, rows, supply, forced, 1.3)
@@ -90,9 +91,8 @@ def most_spend(data: Arrays, supply: Array) -> Array:
                 top = np.minimum(top, np.maximum(curve.price(-delta * most**r), data.min_price[rows]))
                 # At given sales, a dynamic price above its floor can stand in for advertising (Lemma 9).
                 alone = (supply[rows] * delta * r / curve.beta) ** (1 / (1 - r))
-                floored = (np.maximum(supply[rows] / gamma - curve.volume(data.min_price[rows]), 0.0) / delta) ** (
-                    1 / r
-                )
+                lift = np.maximum(supply[rows] / gamma - curve.volume(data.min_price[rows]), 0.0)
+                floored = (lift / delta) ** (1 / r)
                 bound = np.where(data.constant[rows, None], np.inf, SLACK * np.maximum(alone, floored))
                 most = np.minimum(most, bound)
             paying = (gamma * delta * r * np.maximum(top - cost[rows], 0.0)) ** (1 / (1 - r))

@@ -178,7 +178,7 @@ class Cells:
         return Response(margin * sales - theta * spend, price, sales, spend, sales_bend, spend_bend)
 
     def _concave_price(self, mu: Array, theta: Array) -> Array:
-        """The best price if all demand is served, or the lower one that the orders need."""
+        """The best price if all demand is served, or the best that just covers the orders where that would not."""
         alpha, beta, least, most = (
             self.curve.alpha,
             self.curve.beta,
@@ -188,7 +188,8 @@ class Cells:
         gain = self.seasonality * self.effect**2 / (2 * theta)  # the best lift, per unit of margin
         lift = np.minimum(np.maximum((alpha - beta * mu) * (gain / (2 * beta - gain)), least), most)
         ordered = alpha + np.clip(gain * self.needed_volume / beta, least, most) - self.needed_volume
-        price = np.minimum((alpha + lift + beta * mu) / 2, ordered) / beta
+        volume = (alpha + lift - beta * mu) / 2
+        price = np.where(volume >= self.needed_volume, alpha + lift - volume, ordered) / beta
         return np.minimum(np.maximum(price, self.low), self.high)
 
     def _local_price(self, mu: Array, theta: Array) -> Array:

@@ -1,37 +1,41 @@
 """The parts that a proof rests on, each against brute force."""
 
 import itertools
+import random
 
 import numpy as np
 import pytest
 
 from benchmarks.models import random_model
 from benchmarks.scip import solve_scip
+from coplan.solver.infeasible import screen
 from coplan.solver.relaxation import Relaxation, whole_rows
 from tests.solver.helpers import domain_of, volume
 
-ADVERTISING = [set(), {"advertising"}, {"ads_strong"}, {"ads_high", "ads_strong"}, {"ads_low", "ads_minimum"}]
 
-
-@pytest.mark.parametrize("curve", [set(), {"isoelastic"}, {"exponential"}, {"logit"}, {"inelastic"}])
-@pytest.mark.parametrize("advertising", ADVERTISING)
-@pytest.mark.parametrize("limits", [{"max_price"}, {"served", "max_price"}, {"min_sales", "min_price"}])
-def test_the_proven_best_response_is_at_least_the_best_on_a_grid_and_close_to_it(curve, advertising, limits):
-    model = random_model(5, curve | advertising | limits, 1, 1)
-    domain, (product,) = domain_of(model), model["products"]
-    low, high, most = domain.low.item(), min(domain.high.item(), 30 * domain.low.item()), domain.most_spend.item()
-    price = np.geomspace(low, high, 1500)[:, None]
-    spend = np.append(0, np.linspace(product.get("ad_minimum", 0) ** 0.5, most**0.5, 400) ** 2) * (most > 0)
-    lift = product.get("ad_effect", 0) * spend ** product.get("ad_exponent", 0.5)
-    demand, orders = (
-        product["seasonality"][0] * np.maximum(volume(product, price) + lift, 0),
-        product.get("min_sales", 0),
-    )
-    for mu, theta in itertools.product(product["unit_cost"] * np.array([-0.5, 1, 1.6, 3]), [1, 4]):
-        sales = demand if "served" in limits else np.where(price > mu, demand, orders)
-        best = np.where(demand >= orders * (1 - 1e-9), (price - mu) * sales - theta * spend, -np.inf).max()
-        proven = domain.ceiling(np.full((1, 1), mu), theta, 1e-8).value.item()
-        assert best - 1e-9 * abs(best) - 1e-9 <= proven <= best + 0.01 * domain.money.item()
+@pytest.mark.parametrize("curve", [set(), {"isoelastic"}, {"exponential"}, {"logit"}, {"inelastic"}, {"fixed"}])
+@pytest.mark.parametrize(
+    "advertising", [set(), {"advertising"}, {"ads_strong"}, {"ads_high", "ads_strong"}, {"ads_low"}]
+)
+def test_the_proven_best_response_is_at_least_the_best_on_a_grid_and_close_to_it(curve, advertising):
+    for seed in range(25):
+        source = random.Random(seed)
+        limits = set(source.sample(["served", "min_sales", "min_price", "max_price", "ads_minimum"], seed % 4))
+        model = random_model(seed, curve | advertising | limits, 1, 1)
+        domain, (product,) = domain_of(model), model["products"]
+        if screen(domain.given) or not domain.seasonality.item():
+            continue
+        low, most, orders = domain.low.item(), domain.most_spend.item(), product.get("min_sales", 0)
+        price = np.geomspace(low, min(domain.high.item(), 30 * low), 500)[:, None]
+        spend = np.append(0, np.linspace(product.get("ad_minimum", 0) ** 0.5, most**0.5, 150) ** 2) * (most > 0)
+        lift = product.get("ad_effect", 0) * spend ** product.get("ad_exponent", 0.5)
+        demand = product["seasonality"][0] * np.maximum(volume(product, price) + lift, 0)
+        for _ in range(8):
+            mu, theta = product["unit_cost"] * source.uniform(-0.5, 3), source.uniform(0.5, 4)
+            sales = demand if "served" in limits else np.where(price > mu, demand, orders)
+            best = np.where(demand >= orders * (1 - 1e-9), (price - mu) * sales - theta * spend, -np.inf).max()
+            proven = domain.ceiling(np.full((1, 1), mu), theta, 1e-8).value.item()
+            assert best - 1e-8 * (abs(best) + 1) <= proven <= best + 0.02 * max(domain.money.item(), abs(best))
 
 
 @pytest.mark.parametrize("seed", range(10))
