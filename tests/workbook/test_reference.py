@@ -15,6 +15,7 @@ MARK = "<!-- Generated from here on by: python -m tests.workbook.test_reference 
 LIMITS = {
     "Periods": rules.MAX_PERIODS,
     "Resources": rules.MAX_RESOURCES,
+    "Resources × periods": rules.MAX_RESOURCE_PERIODS,
     "Products × periods": rules.MAX_PRODUCT_PERIODS,
     "Filled input cells, or values in a JSON or CSV file": limits.MAX_CELLS,
     "Cells that the input sheets span, blanks included": limits.MAX_SPAN,
