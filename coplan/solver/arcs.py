@@ -2,7 +2,7 @@
 
 An arc (m, n) is a setup in period m that serves the periods m to n. Its units are worth μ = cost in m + holding, and
 it earns Σ φ(μ, θ) less the setup (Thomas 1970). Minimum stock is shifted into demand. Maximum stock and minimum lots
-are left out, which keeps every bound valid.
+are left out, which keeps every bound valid; `walls` brings them back.
 
 Arrays here are (periods, rows, nodes). A row is a product, or a product with its constant price held to one interval;
 a node is one set of prices and fixed setups, so that many can be valued at once.
@@ -40,12 +40,9 @@ class Run(NamedTuple):
 
 
 class Block:
-    """Rows with one form of curve. `owner` is each row's product, in order.
+    """Rows with one form of curve. `owner` is each row's product, in order."""
 
-    A `guide` also charges arcs for breaking a maximum stock or minimum lot. That gives better patterns, but no bound.
-    """
-
-    def __init__(self, domain: Domain, cells: Cells, owner: Array, dollar: float, guide: bool) -> None:
+    def __init__(self, domain: Domain, cells: Cells, owner: Array, dollar: float) -> None:
         data, periods = domain.data, domain.shape[1]
         self.owner = owner
         self.products, self.starts, self.index = np.unique(owner, return_index=True, return_inverse=True)
@@ -73,7 +70,6 @@ class Block:
         short = np.logical_or.accumulate(np.cumsum(least + self.extra, axis=0) > 1e-9 * self.quantity)
         self.idle = np.concatenate([np.zeros_like(short[:1]), short]) * NEVER  # (T + 1, rows, 1) with no setup yet
         self.min_lot, self.room = data.min_lot[owner, None], turned(data.max_stock[owner] - floor)
-        self.walled = guide and bool(self.min_lot.any() or np.isfinite(self.room).any())
         if self.stocked:
             self.earlier = [during(slice(m)) for m in range(periods + 1)]
             spare = np.logical_or.accumulate(self.extra < 0)
@@ -110,27 +106,12 @@ class Block:
         if self.has_extra:
             value, lot = value - self.extra[m:] * mu, lot + self.extra[m:]
         value, lot = running_sum(value) - setup, running_sum(lot)
-        wanted = lot
-        if self.walled:
-            value, lot = self._within_walls(m, value, lot, response)
         if not self.stocked:
             return Run(value, lot, response, self.idle[m], 0.0, 0.0, None)
         before, spent, left = self.opening(m, np.maximum(self.clearing[m], unit), respond)
         carried = np.where(unit > self.clearing[m], np.maximum(left, 0.0), 0.0)
-        needless = np.logical_and.accumulate(wanted < carried - 1e-9 * self.quantity)
+        needless = np.logical_and.accumulate(lot < carried - 1e-9 * self.quantity)
         return Run(value, lot, response, before, spent, carried, needless)
-
-    def _within_walls(self, m: int, value: Array, lot: Array, response: Response) -> tuple[Array, Array]:
-        """Move sales until the lot is large enough and its stock small enough, at the cost that the curves imply."""
-        give = np.maximum(
-            response.sales_bend, 0.05 * (response.sales + 0.01 * self.quantity) * self.quantity / self.money
-        )
-        give_now, give_later = give[0], running_sum(give) - give[0] * (1 - 1e-9)
-        now, later = lot[0], lot - lot[0]
-        lacking = np.maximum(self.min_lot - lot, 0.0)
-        stored = np.minimum(later + lacking * give_later / (give_now + give_later), self.room[m])
-        sold = np.maximum(now, self.min_lot - stored)
-        return value - (sold - now) ** 2 / (2 * give_now) - (stored - later) ** 2 / (2 * give_later), sold + stored
 
     def opening(self, m: int, worth: Array, respond: Responder) -> tuple[Array, Array, Array]:
         """The value of the first m periods on opening stock of this worth, their advertising, and the stock left."""
@@ -152,8 +133,6 @@ class Block:
 
     def proven(self, dollar: Array, precision: float | None) -> Responder:
         """With no `precision`, the responses are found but not proven."""
-        if self.walled:  # its charges need the second derivatives
-            return self.soft(dollar, 1e-4 * self.money)
         if precision is None:
             return lambda cells, mu: cells.respond(mu, dollar)
         return lambda cells, mu: ceiling(cells, mu, dollar, precision * self.money)

@@ -56,6 +56,7 @@ def advertised_ceiling(cells: Cells, mu: Array, theta: Array, tolerance: Array) 
     found = cells.with_advertising(mu, theta)
     if cells.concave(theta) or np.all(cells.low == cells.high):
         return found
+    found = better(found, cells.at_price(cells.high, mu, theta))  # only there can it pay to leave demand unserved
     shape = found.value.shape
 
     def flat(array: Array) -> Array:
@@ -67,10 +68,10 @@ def advertised_ceiling(cells: Cells, mu: Array, theta: Array, tolerance: Array) 
     index = np.tile(np.arange(best.size), 2)
     low, high = np.concatenate([every.low, price]), np.concatenate([price, every.high])
     for split in range(MOST_SPLITS + 1):
-        upper = _most_between(every.take(index), low, high, mus[index], thetas[index])
-        upper = np.where(np.isnan(upper), -NEVER, upper)
+        at = every.take(index), low, high, mus[index], thetas[index]
+        upper = np.nan_to_num(np.fmin(_most_between(*at), _most_at_best_ends(*at)), nan=-NEVER)
         done = upper <= best[index] + slack[index] + 1e-10 * np.abs(best[index])
-        if split == MOST_SPLITS or index.size > 4 * best.size + 2000:  # a looser bound is still a bound
+        if split == MOST_SPLITS or index.size > 16 * best.size + 2000:  # a looser bound is still a bound
             done[:] = True
         np.maximum.at(proven, index[done], upper[done])
         index, low, high = index[~done], low[~done], high[~done]
@@ -104,3 +105,10 @@ def _most_between(cells: Cells, low: Array, high: Array, mu: Array, theta: Array
         spend = cells.best_spend(price - mu, theta)
         values.append(cells.seasonality * (revenue - mu * volume + (price - mu) * cells.lift(spend)) - theta * spend)
     return np.maximum.reduce(values) - premium * cells.orders
+
+
+def _most_at_best_ends(cells: Cells, low: Array, high: Array, mu: Array, theta: Array) -> Array:
+    """A cruder bound that serves better on wide ranges: the demand of the low price, sold at the high one."""
+    margin, volume = high - mu, cells.curve.volume(low)
+    spend = np.maximum(cells.best_spend(margin, theta), cells.spend_for(cells.needed_volume - volume))
+    return margin * np.where(margin > 0, cells.seasonality * (volume + cells.lift(spend)), cells.orders) - theta * spend

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from coplan.demand import Array
+from coplan.solver.arcs import Block
 from coplan.solver.newton import descend
 from coplan.solver.planner import Planner
 from coplan.solver.relaxation import Exact, Relaxation, Rows, whole_rows
 from coplan.solver.tree import Tree
+from coplan.solver.walls import Guiding, Proving
 
 SAMPLE = 250  # the products in the scale model that gives a large model its first duals
 TEMPERATURES = (1e-2, 2.5e-3, 6e-4, 1.5e-4)
@@ -35,6 +37,7 @@ class Decomposition:
     def __init__(self, planner: Planner) -> None:
         self.planner, self.domain, self.record = planner, planner.domain, planner.record
         self.open = np.where(self.domain.may_set_up, 0, -1).astype(np.int8)[None]
+        self.precision = max(self.record.gap / 100, 1e-9)
         self.tight = True  # whether the rules that the relaxation leaves out matter little
         self.point = np.zeros((1, self.domain.data.capacity.size + 1))
 
@@ -65,8 +68,8 @@ class Decomposition:
         """Whether the model has rules that the relaxation leaves out."""
         return bool(self.domain.data.min_lot.any() or np.isfinite(self.domain.data.max_stock).any())
 
-    def _relax(self, rows: Rows, guide: bool = False) -> Relaxation:
-        return Relaxation(self.domain, rows, self.record.tick, 1 + self.point[0, -1], guide)
+    def _relax(self, rows: Rows, kind: type[Block] = Block) -> Relaxation:
+        return Relaxation(self.domain, rows, self.record.tick, 1 + self.point[0, -1], kind)
 
     def _guess_dollar(self) -> None:
         """Start θ where the budget is spent if capacity is free: Newton's method is slow to climb to a large one."""
@@ -82,7 +85,7 @@ class Decomposition:
         return descend(relaxation, start, self.open, heat, 0.02 * heat * relaxation.money, 40, self.record.worst)[0]
 
     def _bound_and_round(self, quickly: bool = False) -> None:
-        self.exact = self.relaxation.exact(self.point, self.open, max(self.record.gap / 100, 1e-9))
+        self.exact = self.relaxation.exact(self.point, self.open, self.precision)
         self.record.prove(self.exact.bound[0])
         if not self.record.hopeless:
             self.planner.try_draft(self.relaxation.draft(self.point, self.exact, 0), quickly)
@@ -134,10 +137,18 @@ class Decomposition:
         (price, margin), whole, point = self._likely_prices(), whole_rows(self.domain), self.point
         owner, choice = np.nonzero(self.domain.data.constant[:, None] | (GUIDE_PRICES == 0))
         price = np.clip(price[owner] + margin[owner] * GUIDE_PRICES[choice], whole.low[owner], whole.high[owner])
-        relaxation = self._relax(Rows(owner, price, price), guide=True)
+        relaxation = self._relax(Rows(owner, price, price), Guiding if self.walled else Block)
         for temperature in TEMPERATURES[:3] if self.walled else ():
             point = self._descend(relaxation, temperature, point)
             exact = relaxation.exact(point, self.open, None)
             self.tight = self.exact.bound[0] - exact.bound[0] <= self.record.gap * abs(exact.bound[0]) / 2
             self.planner.try_draft(relaxation.draft(point, exact, 0))
+        if not self.tight and np.isfinite(self.domain.data.max_stock).any():
+            self._bound_within_walls(point)
         return Tree(relaxation, self.planner, point, self.open[0], TREE_TEMPERATURE)
+
+    def _bound_within_walls(self, point: Array) -> None:
+        """Each product has two bounds, with and without its stock limits, and may take the lower."""
+        relaxations = self.relaxation, self._relax(self.relaxation.rows, Proving)
+        loose, walled = (relaxation.exact(point, self.open, self.precision) for relaxation in relaxations)
+        self.record.prove(loose.bound[0] - np.maximum(loose.value - walled.value, 0.0).sum())

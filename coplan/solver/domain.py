@@ -51,7 +51,8 @@ class Domain:
     def _set_prices(self, supply: Array) -> None:
         """Set `low`, `high` and `seasonality`, which is 0 where no allowed price sells anything."""
         data, constant = self.data, self.data.constant
-        live = data.demand(np.maximum(data.min_price, 1e-100), self.most_spend) > 0
+        with np.errstate(over="ignore"):
+            live = data.demand(np.maximum(data.min_price, 1e-100), self.most_spend) > 0
         self.seasonality = data.seasonality * live
         self.most_spend = self.most_spend * live
         lift = data.ad_effect[:, None] * self.most_spend ** data.ad_exponent[:, None]

@@ -38,7 +38,9 @@ class Diagnosis(NamedTuple):
 def _sales_limits(data: Arrays) -> tuple[Array, Array]:
     spend = np.minimum(data.ad_budget, 1e60) * np.ones(data.shape)
     least = np.where(data.allow_lost_sales, 0.0, data.demand(data.max_price, np.zeros(data.shape)))
-    return np.maximum(least, data.min_sales), data.demand(np.maximum(data.min_price, 1e-100), spend)
+    with np.errstate(over="ignore"):
+        most = data.demand(np.maximum(data.min_price, 1e-100), spend)
+    return np.maximum(least, data.min_sales), np.minimum(most, 1e100)
 
 
 def screen(data: Arrays) -> list[Shortfall]:
@@ -63,7 +65,9 @@ def diagnose(data: Arrays, solver: str, record: Record) -> Diagnosis:
     lifts: dict[tuple[int, int], list[float]] = defaultdict(list)
     for _ in range(MOST_ROUNDS):
         elastic = _Elastic(data, lifts, record)
-        outcome = elastic.program.minimise(total(elastic.blame), 1e-2, Stop(1e-7, 0.02), solver, record)
+        outcome = elastic.program.minimise(
+            total(elastic.blame), 1e-2, Stop(1e-7, 0.02), solver, record, lambda _: record.beat()
+        )
         if outcome.interrupted:
             raise KeyboardInterrupt
         if not outcome.found:

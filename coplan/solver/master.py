@@ -106,8 +106,7 @@ class Master:
             program.suggest([setup for row in self.factory.setup for setup in row], record.best.plan.setup.ravel())
 
         def watch(least_loss: float) -> None:
-            if fixed is None:
-                record.prove(max(-least_loss, record.profit))
+            record.beat(-least_loss if fixed is None else np.inf)
 
         return program.minimise(loss, domain.money.mean() / 100, stop, solver, record, watch)
 

@@ -123,9 +123,9 @@ class Program:
         stop: Stop,
         solver: str,
         record: Record,
-        watch: Callable[[float], None] = lambda bound: None,
+        watch: Callable[[float], None],
     ) -> Outcome:
-        """Solve until `stop` is met or time is up. `watch` hears of the bound as it rises."""
+        """Solve until `stop` is met or time is up. `watch` is called now and then with the bound so far."""
         if self._contradiction:
             return Outcome(math.inf, False)
         cost = pulp.lpSum([cost])
@@ -189,9 +189,7 @@ class Program:
         worker.start()
         try:
             while not done.wait(0.1):
-                record.beat()
-                if math.isfinite(bounds[0]):
-                    watch(bounds[0])
+                watch(bounds[0])
         except KeyboardInterrupt:
             stop.set()
         finally:
@@ -208,7 +206,7 @@ class Program:
         stopped = (highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kInterrupt)
         if status == highspy.HighsModelStatus.kOptimal:
             return Outcome(info.mip_dual_bound if integers else info.objective_function_value, found, interrupted)
-        searched = integers and status in stopped and info.mip_node_count >= 0 and math.isfinite(info.mip_dual_bound)
+        searched = integers and status in stopped and math.isfinite(info.mip_dual_bound)
         return Outcome(info.mip_dual_bound if searched else -math.inf, found, interrupted)
 
     def _load(self) -> tuple[Any, int]:

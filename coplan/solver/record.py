@@ -77,9 +77,10 @@ class Record:
             raise OutOfTime
         self.beat()
 
-    def beat(self) -> None:
+    def beat(self, pending: float = math.inf) -> None:
+        """Report progress if it is due. A `pending` bound, from a solver still running, is shown but not kept."""
         if self._progress and self.seconds - self._reported > HEARTBEAT:
-            self._report()
+            self._report(max(pending, self.profit))
 
     def offer(self, solution: Solution) -> bool:
         """Keep a plan if it is feasible and the best so far. A settled plan wins a tie with one that is not."""
@@ -106,7 +107,7 @@ class Record:
         if self._progress and self.seconds - self._reported > HEARTBEAT / 5:
             self._report()
 
-    def _report(self) -> None:
+    def _report(self, pending: float = math.inf) -> None:
         self._reported = self.seconds
         if self._progress:
-            self._progress(Progress(self._reported, self.profit, self.bound))
+            self._progress(Progress(self._reported, self.profit, min(self.bound, pending)))

@@ -57,6 +57,7 @@ class Smooth(NamedTuple):
 
 class Exact(NamedTuple):
     bound: Array  # (nodes,)
+    value: Array  # (nodes, J) each product's part of it
     loss: Array  # (nodes, rows) by how much the bound falls if the row is its product's only one
     setup: Array  # (nodes, J, T) the best patterns
     with_setup: Array  # (nodes, J, T) the bound if there is a setup
@@ -70,7 +71,9 @@ def whole_rows(domain: Domain) -> Rows:
 class Relaxation:
     """With `rows` of only some products, it is a scale model: they get their share of the capacity and budget."""
 
-    def __init__(self, domain: Domain, rows: Rows, tick: Callable[[], None], dollar: float, guide: bool) -> None:
+    def __init__(
+        self, domain: Domain, rows: Rows, tick: Callable[[], None], dollar: float, kind: type[Block] = Block
+    ) -> None:
         self.domain, self.rows, self.tick = domain, rows, tick
         data, periods = domain.data, domain.shape[1]
         self.blocks: list[tuple[Array, Block]] = []
@@ -87,7 +90,7 @@ class Relaxation:
                     np.where(held, rows.low[part, None], own.low),
                     np.where(held, rows.high[part, None], own.high),
                 )
-                self.blocks.append((part, Block(domain, replace(own, low=low, high=high), owner, dollar, guide)))
+                self.blocks.append((part, kind(domain, replace(own, low=low, high=high), owner, dollar)))
         present = np.unique(rows.owner)
         load = data.capacity_use[:, present] @ domain.quantity[present] + data.setup_time[:, present].sum(axis=1)
         share = np.where(load > 0, load / domain.load, 1.0)[:, None]
@@ -142,13 +145,13 @@ class Relaxation:
         """The bound is proven if there is a `precision`: see `ceiling`."""
         duals, bound = self.duals(points), self._worth(points)
         loss, setup = np.zeros((len(points), len(self.rows.owner))), np.zeros(fixed.shape, dtype=bool)
-        falls = np.zeros((2, *fixed.shape))
+        falls, value = np.zeros((2, *fixed.shape)), np.zeros(fixed.shape[:2])
         for part, block in self.blocks:
             self.tick()
             best = paths.best(block, duals, np.ascontiguousarray(fixed[:, block.owner].T), precision)
             top = np.maximum.reduceat(best.value, block.starts, axis=0)
             behind = top[block.index] - best.value
-            bound, loss[:, part] = bound + top.sum(axis=0), behind.T
+            bound, value[:, block.products], loss[:, part] = bound + top.sum(axis=0), top.T, behind.T
             leader = np.minimum.reduceat(
                 np.where(behind == 0, np.arange(len(part))[:, None], len(part) - 1), block.starts
             )
@@ -156,4 +159,4 @@ class Relaxation:
             for fall, values in zip(falls, (best.with_setup, best.without_setup), strict=True):
                 merged = values if len(top) == len(part) else np.maximum.reduceat(values, block.starts, axis=1)
                 fall[:, block.products] = (merged - top).T
-        return Exact(bound, loss, setup, *(falls + bound[:, None, None]))
+        return Exact(bound, value, loss, setup, *(falls + bound[:, None, None]))

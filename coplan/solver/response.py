@@ -134,10 +134,13 @@ class Cells:
         return self._strength < 0.99 * np.min(theta)
 
     def with_advertising(self, mu: Array, theta: Array) -> Response:
-        """With at least the minimum spend: exact where `concave`, else a local optimum or the top price."""
+        """With at least the minimum spend: exact where `concave`, else a local optimum or going all out."""
         if self.concave(theta):
             return self.at_price(self._concave_price(mu, theta), mu, theta)
-        return better(self.at_price(self._local_price(mu, theta), mu, theta), self.at_price(self.high, mu, theta))
+        top = self.high
+        if self.curve.reaches_zero:  # the best price for the largest spend
+            top = np.clip(self.curve.best_price(mu + self.lift(self.most_spend) / self.curve.beta), self.low, top)
+        return better(self.at_price(self._local_price(mu, theta), mu, theta), self.at_price(top, mu, theta))
 
     def without_advertising(self, mu: Array, softness: Array | None = None) -> Response:
         curve, high = self.curve, self._plain_high

@@ -10,6 +10,7 @@ from benchmarks.models import random_model
 from benchmarks.scip import solve_scip
 from coplan.solver.infeasible import screen
 from coplan.solver.relaxation import Relaxation, whole_rows
+from coplan.solver.walls import Proving
 from tests.solver.helpers import domain_of, volume
 
 
@@ -43,7 +44,7 @@ def test_the_dynamic_program_is_exact_for_one_product_with_stock_and_orders(seed
     features = {"no_resource", "opening_stock", "closing_stock", "min_stock", "min_sales", "max_price"}
     model = random_model(seed, features | ({"served"}, {"fixed"}, {"exponential"})[seed % 3], 1, 5)
     domain, scip = domain_of(model), solve_scip(model, 1e-7, 10)
-    relaxation = Relaxation(domain, whole_rows(domain), lambda: None, 1.0, guide=False)
+    relaxation = Relaxation(domain, whole_rows(domain), lambda: None, 1.0)
     bound = relaxation.exact(np.zeros((1, 1)), np.zeros((1, 1, 5), np.int8), 1e-9).bound[0]
     assert bound == pytest.approx(scip.profit, rel=1e-5, abs=1e-4)
 
@@ -53,7 +54,7 @@ def test_the_dynamic_program_is_exact_for_one_product_with_stock_and_orders(seed
 )
 def test_the_bounds_for_one_choice_cover_every_pattern_that_makes_it(features):
     domain = domain_of(random_model(2, features | {"varying"}, 2, 3))
-    relaxation = Relaxation(domain, whole_rows(domain), lambda: None, 1.0, guide=False)
+    relaxation = Relaxation(domain, whole_rows(domain), lambda: None, 1.0)
     point = np.random.default_rng(0).uniform(0, 0.3, (1, len(relaxation.unit))) * (relaxation.top > 0)
     patterns = np.array(list(itertools.product([-1, 1], repeat=6)), np.int8).reshape(-1, 2, 3)
     each = relaxation.exact(point.repeat(len(patterns), axis=0), patterns, 1e-9).bound
@@ -67,7 +68,7 @@ def test_the_bounds_for_one_choice_cover_every_pattern_that_makes_it(features):
 @pytest.mark.parametrize("features", [set(), {"resources", "setup_time", "opening_stock", "max_price"}, {"mixed"}])
 def test_the_smooth_relaxation_has_the_derivatives_that_differences_give(features):
     domain = domain_of(random_model(4, features, 3, 5))
-    relaxation = Relaxation(domain, whole_rows(domain), lambda: None, 1.0, guide=False)
+    relaxation = Relaxation(domain, whole_rows(domain), lambda: None, 1.0)
     size, step = len(relaxation.unit) - 1, 1e-7
     points = np.random.default_rng(1).uniform(0.02, 0.1, size + 1) + step * np.eye(size + 1, k=-1)
     smooth = relaxation.smooth(points, np.zeros((size + 1, 3, 5), np.int8), np.full(size + 1, 0.02))
@@ -75,3 +76,15 @@ def test_the_smooth_relaxation_has_the_derivatives_that_differences_give(feature
     hessian = (smooth.gradient[1:, :size] - smooth.gradient[0, :size]) / step
     omitted = 0.01 * ("opening_stock" in features)  # the Hessian leaves out how the sales of opening stock bend
     assert smooth.hessian[0, :size, :size] == pytest.approx(hessian, abs=(1e-4 + omitted) * np.abs(hessian).max())
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_bound_within_stock_limits_is_never_below_the_optimum(seed):
+    others = ["min_lot", "opening_stock", "min_stock", "min_sales", "served", "max_price", "fixed", "varying"]
+    model = random_model(seed, {"no_resource", "max_stock", *random.Random(seed).sample(others, seed % 5)}, 1, 5)
+    domain, scip = domain_of(model), solve_scip(model, 1e-7, 10)
+    relaxation = Relaxation(domain, whole_rows(domain), lambda: None, 1.0, Proving)
+    bound = relaxation.exact(np.zeros((1, 1)), np.zeros((1, 1, 5), np.int8), 1e-9).bound[0]
+    assert scip.status == "infeasible" or bound >= scip.profit - 1e-5 * abs(scip.profit) - 1e-5
+    if seed % 5 == 0:  # with nothing else in the model it is all but exact
+        assert bound == pytest.approx(scip.profit, rel=0.01)
