@@ -111,8 +111,10 @@ def _search(model: Model, planner: Planner, solver: str) -> None:
         return
 
     guide = root.guide() if cells > SMALL else None
-    if guide:
-        guide.beam(guide.root, max(guide.batch // 6, 1), thorough=cells <= QUICK)
+    if guide and cells <= QUICK:
+        guide.beam(guide.root, max(guide.batch // 3, 1), haste=0.0, thorough=True)
+    elif guide:
+        guide.beam(guide.root, max(guide.batch // 6, 1))
     if record.best is None:
         diagnosis = infeasible.diagnose(domain.given, solver, record)
         if diagnosis.impossible:
