@@ -33,7 +33,7 @@ from coplan.solver.windows import improve_by_windows
 # Sizes, in products × periods.
 SMALL = 20  # up to this the outer approximation needs no help
 HARD = 100  # beyond this it needs a good plan to start from
-QUICK = 300  # up to this a beam takes well under a second, so one is run even if a loose gap is already met
+QUICK = 300  # up to this a plain model gets a thorough beam, of about a second, even if a loose gap is already met
 LARGE = 1000  # beyond this a master is too slow to help; three times this where it needs no cuts
 # The matrices here are small: threads only slow them, badly so when solves run side by side.
 _BLAS = ThreadpoolController().select(user_api="blas")
@@ -107,11 +107,13 @@ def _search(model: Model, planner: Planner, solver: str) -> None:
     root = Decomposition(planner)
     root.solve()
     planner.settle_best()
-    if record.hopeless or (record.closed and not (SMALL < cells <= QUICK and record.bound > record.profit)):
+    plain = len(domain.data.capacity) <= 1 and not (domain.advertised.any() or domain.data.constant.any())
+    thorough = plain and SMALL < cells <= QUICK and record.bound > record.profit
+    if record.hopeless or (record.closed and not thorough):
         return
 
     guide = root.guide() if cells > SMALL else None
-    if guide and cells <= QUICK:
+    if guide and thorough:
         guide.beam(guide.root, max(guide.batch // 3, 1), haste=0.0, thorough=True)
     elif guide:
         guide.beam(guide.root, max(guide.batch // 6, 1))
