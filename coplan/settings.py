@@ -1,5 +1,6 @@
 """How to solve, as opposed to what to solve."""
 
+import math
 from dataclasses import dataclass
 
 from coplan.errors import InputError
@@ -31,3 +32,12 @@ class Settings:
         if problems := check_fields(self):
             raise InputError(problems)
 # fmt: on
+
+
+def settings_for(caller: str, model: object, gap: float, time_limit: float, solver: str) -> Settings:
+    """Check the arguments that `solve` and the analyses share. `caller` names the function in the message."""
+    from coplan.model import Model  # here, as it loads numpy, which `coplan --help` must not wait for
+
+    if not isinstance(model, Model):
+        raise InputError(f"{caller} takes a Model. Use coplan.read() to get one from a file.")
+    return Settings(gap=gap, time_limit=1e9 if time_limit == math.inf else time_limit, solver=solver)

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from coplan.analysis.baselines import at_todays_prices, has_todays_price, marketing_prices, uncoordinated
-from coplan.analysis.figure import Figure, settings_for, solve_finely
+from coplan.analysis.figure import Figure, solve_finely
 from coplan.arrays import Arrays
 from coplan.errors import CoplanError, InfeasibleError
 from coplan.model import Model
 from coplan.result import Progress, Result
-from coplan.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Settings
+from coplan.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Settings, settings_for
 from coplan.wording import Say, amount, count, decimals, progress_text, round_up
 
 if TYPE_CHECKING:
@@ -91,7 +91,7 @@ def compare(
     `time_limit` is for all of them together, and `progress` is called with a line of text. A strategy without a plan
     says why in its note. Only if the model itself has none is that an error.
     """
-    return compare_with(model, settings_for(model, gap, time_limit, solver), progress)
+    return compare_with(model, settings_for("An analysis", model, gap, time_limit, solver), progress)
 
 
 def compare_with(model: Model, settings: Settings, progress: Say | None, solved: Result | None = None) -> Comparison:

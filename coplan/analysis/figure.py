@@ -82,13 +82,6 @@ class Figure:
         return {name: getattr(self, name) for name in ("profit", "gap", "status", "bound", "note")}
 
 
-def settings_for(model: Model, gap: float, time_limit: float, solver: str) -> Settings:
-    """The arguments of a public analysis, checked as `solve` checks them."""
-    if not isinstance(model, Model):
-        raise InputError("An analysis takes a Model. Use coplan.read() to get one from a file.")
-    return Settings(gap=gap, time_limit=1e9 if time_limit == math.inf else time_limit, solver=solver)
-
-
 def solve_finely(
     model: Model, settings: Settings, seconds: float, progress: Callable[[Progress], None] | None = None
 ) -> Result:

@@ -12,13 +12,13 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from coplan.analysis.figure import Figure, settings_for, solve_finely
+from coplan.analysis.figure import Figure, solve_finely
 from coplan.analysis.inputs import Variation
 from coplan.analysis.processes import Processes, cores
 from coplan.analysis.variants import checked, key_of, label_of, variant, variations_of
 from coplan.errors import CoplanError, InputError
 from coplan.model import Model
-from coplan.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Settings
+from coplan.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Settings, settings_for
 from coplan.wording import Say, amount, count
 
 if TYPE_CHECKING:
@@ -143,7 +143,7 @@ def sweep(
         raise InputError('Give the inputs to vary as a dictionary, such as {"capacity": [30, 40]}.')
     if workers is not None and (not isinstance(workers, int) or workers < 1):
         raise InputError(f"workers is {workers!r}. Give a whole number of 1 or more.")
-    settings = settings_for(model, gap, time_limit, solver)
+    settings = settings_for("An analysis", model, gap, time_limit, solver)
     return sweep_with(model, variations_of(vary.items()), settings, progress, executor, workers)
 
 

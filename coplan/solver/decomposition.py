@@ -37,7 +37,6 @@ class Decomposition:
     def __init__(self, planner: Planner) -> None:
         self.planner, self.domain, self.record = planner, planner.domain, planner.record
         self.open = np.where(self.domain.may_set_up, 0, -1).astype(np.int8)[None]
-        self.precision = max(self.record.gap / 100, 1e-9)
         self.tight = True  # whether the rules that the relaxation leaves out matter little
         self.point = np.zeros((1, self.domain.data.capacity.size + 1))
 
@@ -85,7 +84,7 @@ class Decomposition:
         return descend(relaxation, start, self.open, heat, 0.02 * heat * relaxation.money, 40, self.record.worst)[0]
 
     def _bound_and_round(self, quickly: bool = False) -> None:
-        self.exact = self.relaxation.exact(self.point, self.open, self.precision)
+        self.exact = self.relaxation.exact(self.point, self.open, self.record.precision)
         self.record.prove(self.exact.bound[0])
         if not self.record.hopeless:
             self.planner.try_draft(self.relaxation.draft(self.point, self.exact, 0), quickly)
@@ -150,5 +149,5 @@ class Decomposition:
     def _bound_within_walls(self, point: Array) -> None:
         """Each product has two bounds, with and without its stock limits, and may take the lower."""
         relaxations = self.relaxation, self._relax(self.relaxation.rows, Proving)
-        loose, walled = (relaxation.exact(point, self.open, self.precision) for relaxation in relaxations)
+        loose, walled = (relaxation.exact(point, self.open, self.record.precision) for relaxation in relaxations)
         self.record.prove(loose.bound[0] - np.maximum(loose.value - walled.value, 0.0).sum())

@@ -11,6 +11,7 @@ from coplan.result import Limit
 from coplan.solver.domain import Domain
 from coplan.solver.infeasible import Shortfall
 from coplan.solver.primal import Solution
+from coplan.wording import periods_text
 
 MOST_LISTED = 50
 
@@ -39,7 +40,7 @@ def shortfall_problems(model: Model, data: Arrays, shortfalls: list[Shortfall]) 
 
 def _problem(model: Model, data: Arrays, shortfall: Shortfall) -> Problem:
     field, index, t, amount = shortfall.field, int(shortfall.item), int(shortfall.period), shortfall.amount
-    when = f"period {label}" if (label := model.periods[t]).isdigit() else label
+    when = periods_text(model.periods, [t])
     if field == "ad_budget":
         message = (
             f"The sales that must be made need {_figure(data.ad_budget + amount, 1)} of advertising and the budget is "

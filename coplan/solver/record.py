@@ -23,6 +23,7 @@ class Record:
         self.best: Solution | None = None
         self.profit, self.bound = -math.inf, math.inf
         self.scale = 0.0  # the typical revenue or cost of a period
+        self.precision = max(gap / 100, 1e-9)  # to which best responses are proven, so that they cost little of the gap
         self.iterations = 0
         self.worst = -1e90  # no plan earns less
         self._finishing = False
@@ -82,16 +83,14 @@ class Record:
         if self._progress and self.seconds - self._reported > HEARTBEAT:
             self._report(max(pending, self.profit))
 
-    def offer(self, solution: Solution) -> bool:
+    def offer(self, solution: Solution) -> None:
         """Keep a plan if it is feasible and the best so far. A settled plan wins a tie with one that is not."""
         settles = solution.settled and self.best is not None and not self.best.settled
         lead = -100 if settles else 100 if self.best and self.best.settled and not solution.settled else 0.1
         needed = self.profit + lead * self.noise
-        if not solution.plan.profit > needed or solution.plan.violations():
-            return False
-        self.best, self.profit = solution, solution.plan.profit
-        self._note()
-        return True
+        if solution.plan.profit > needed and not solution.plan.violations():
+            self.best, self.profit = solution, solution.plan.profit
+            self._note()
 
     def prove(self, bound: float) -> None:
         if bound < self.bound:

@@ -5,17 +5,16 @@ same plan whenever no limit is hit.
 """
 
 import contextlib
-import math
 from collections.abc import Callable
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from coplan.arrays import Arrays
-from coplan.errors import InfeasibleError, InputError, NoPlanError
+from coplan.errors import InfeasibleError, NoPlanError
 from coplan.model import Model
 from coplan.result import Progress, Result, Status
-from coplan.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Settings
+from coplan.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, settings_for
 from coplan.solver import infeasible, milp
 from coplan.solver.decomposition import Decomposition
 from coplan.solver.domain import Domain
@@ -52,9 +51,7 @@ def solve(
     `progress` is called now and then with the `seconds`, `profit`, `bound` and `gap` so far. Ctrl-C ends the search
     and returns the best plan. Raises `InfeasibleError` if no plan exists, and `NoPlanError` if none was found in time.
     """
-    if not isinstance(model, Model):
-        raise InputError("solve() takes a Model. Use coplan.read() to get one from a file.")
-    settings = Settings(gap=gap, time_limit=1e9 if time_limit == math.inf else time_limit, solver=solver)
+    settings = settings_for("solve()", model, gap, time_limit, solver)
     record = Record(settings.gap, settings.time_limit, progress)
     solver, data = milp.find_solver(settings.solver), Arrays.of(model)
     if shortfalls := infeasible.screen(data):

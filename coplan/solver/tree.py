@@ -85,7 +85,7 @@ class Tree:
             order = np.argpartition(-self.open.bound, min(self.batch, len(self.open.bound) - 1))
             cutoff = max(record.cutoff, self.dropped)
             nodes, smooth, exact, falling = self._evaluate(
-                self.open.take(order[: self.batch]), cutoff, max(record.gap / 100, 1e-9)
+                self.open.take(order[: self.batch]), cutoff, record.precision
             )
             nodes = self._exclude(nodes, exact, max(record.cutoff, cutoff))
             # With nothing left in doubt, what keeps a node's bound up is the smoothing.
