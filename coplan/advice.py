@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from coplan.arrays import Arrays, spread
-from coplan.demand import Array
 from coplan.errors import Problem
 from coplan.fields import fields_of
 from coplan.model import Model, Product
+from coplan.model.arrays import Arrays, spread
+from coplan.model.curves import Array
 from coplan.result import Result
 from coplan.wording import brief, count, periods_text
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from coplan.arrays import Arrays
-from coplan.demand import Array
+from coplan.model.arrays import Arrays
+from coplan.model.curves import Array
 
 TOLERANCE = 1e-6  # by how much, relative to the quantities involved, a plan may pass a limit
 

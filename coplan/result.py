@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from coplan.demand import Array
 from coplan.model import Model
+from coplan.model.curves import Array
 from coplan.plan import Plan
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from coplan import Model, Product, Resource
-from coplan.arrays import Arrays
+from coplan.model.arrays import Arrays
 from coplan.plan import Plan
 
 COSTS = {"unit_cost": 2, "holding_cost": 0.5, "setup_cost": 30, "setup_time": 5}

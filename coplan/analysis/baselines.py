@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from coplan.arrays import Arrays
-from coplan.demand import Array
 from coplan.errors import InputError, Problem
 from coplan.model import Model, Product
+from coplan.model.arrays import Arrays
+from coplan.model.curves import Array
 
 _DEMAND_SIDE = ("beta", "midpoint", "today_price", "today_volume", "elasticity", "min_price", "max_price", "ad_effect")
 

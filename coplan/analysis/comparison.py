@@ -11,9 +11,9 @@ import numpy as np
 
 from coplan.analysis.baselines import at_todays_prices, has_todays_price, marketing_prices, uncoordinated
 from coplan.analysis.figure import Figure, solve_finely
-from coplan.arrays import Arrays
 from coplan.errors import CoplanError, InfeasibleError
 from coplan.model import Model
+from coplan.model.arrays import Arrays
 from coplan.result import Progress, Result
 from coplan.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Settings, settings_for
 from coplan.wording import Say, amount, count, decimals, progress_text, round_up

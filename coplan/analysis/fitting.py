@@ -11,9 +11,9 @@ import numpy as np
 
 from coplan.analysis.history import by_product, name_key, observations, season_key, seasons_of
 from coplan.analysis.inputs import FITTED_CURVES, Observation
-from coplan.demand import Array
 from coplan.errors import InputError, Problem
 from coplan.fields import LARGEST, suggest
+from coplan.model.curves import Array
 from coplan.wording import amount, count
 
 if TYPE_CHECKING:

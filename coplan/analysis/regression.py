@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
-from coplan.demand import Array
+from coplan.model.curves import Array
 
 EXPONENTS = (0.05, 0.95)
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coplan.demand import Array
+from coplan.model.curves import Array
 from coplan.solver.ceiling import ceiling
 from coplan.solver.domain import Domain
 from coplan.solver.response import NEVER, Cells, Response

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coplan.demand import Array, Curve
+from coplan.model.curves import Array, Curve
 from coplan.solver.response import NEVER, Cells, Response, better
 
 MOST_SPLITS = 60

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coplan.demand import Array
+from coplan.model.curves import Array
 from coplan.solver import ranges
 from coplan.solver.ceiling import advertised_ceiling
 from coplan.solver.domain import Domain

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coplan.demand import Array
+from coplan.model.curves import Array
 from coplan.solver.arcs import Block
 from coplan.solver.newton import descend
 from coplan.solver.planner import Planner

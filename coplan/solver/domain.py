@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from coplan.arrays import FORMS, Arrays
-from coplan.demand import Array
+from coplan.model.arrays import FORMS, Arrays
+from coplan.model.curves import Array
 from coplan.plan import Plan
 from coplan.solver import ranges
 from coplan.solver.ceiling import ceiling

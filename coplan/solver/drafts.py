@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coplan.demand import Array
+from coplan.model.curves import Array
 from coplan.solver.domain import Domain
 from coplan.solver.primal import Draft, Solution, Worth
 from coplan.solver.ranges import cheapest

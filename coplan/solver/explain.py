@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from coplan.arrays import Arrays
 from coplan.errors import Problem
 from coplan.model import Model
+from coplan.model.arrays import Arrays
 from coplan.result import Limit
 from coplan.solver.domain import Domain
 from coplan.solver.infeasible import Shortfall

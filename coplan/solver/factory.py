@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from coplan.arrays import Arrays
-from coplan.demand import Array
+from coplan.model.arrays import Arrays
+from coplan.model.curves import Array
 from coplan.solver.milp import Expression, Program, total
 
 # Given a field, the index of its product or resource, a period and a unit: by how much that limit may be passed.

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coplan.arrays import Arrays
-from coplan.demand import Array
+from coplan.model.arrays import Arrays
+from coplan.model.curves import Array
 from coplan.solver import ranges
 from coplan.solver.factory import Factory
 from coplan.solver.milp import Expression, Program, Stop, total, value

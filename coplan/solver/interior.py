@@ -10,7 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
-from coplan.demand import Array
+from coplan.model.curves import Array
 
 MOST_STEPS = 90
 PRECISION = 1e-11

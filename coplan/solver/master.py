@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coplan.demand import Array
+from coplan.model.curves import Array
 from coplan.plan import Plan
 from coplan.solver import ranges
 from coplan.solver.cuts import Cuts

@@ -6,7 +6,7 @@ makes in period m to sell in period n. Revenue in a cell is S·(choke − S/γβ
 
 import numpy as np
 
-from coplan.demand import Array
+from coplan.model.curves import Array
 from coplan.solver.domain import Domain
 from coplan.solver.primal import Draft, Solution, Worth
 

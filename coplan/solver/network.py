@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack, lu_factor, lu_solve
 
-from coplan.demand import Array
+from coplan.model.curves import Array
 
 
 class Columns(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coplan.demand import Array
+from coplan.model.curves import Array
 from coplan.solver.relaxation import Relaxation, Smooth
 
 MOST_PINNINGS = 6

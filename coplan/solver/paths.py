@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coplan.demand import Array
+from coplan.model.curves import Array
 from coplan.solver.arcs import Block, Duals, Run, running_sum
 from coplan.solver.response import NEVER
 

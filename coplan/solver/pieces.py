@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coplan.demand import Array
+from coplan.model.curves import Array
 from coplan.solver.milp import Expression, Program, value
 from coplan.solver.response import Cells
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from coplan.demand import Array
+from coplan.model.curves import Array
 from coplan.solver import mra
 from coplan.solver.domain import Domain
 from coplan.solver.drafts import draft_for, quick_plan

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from coplan.demand import Array
+from coplan.model.curves import Array
 from coplan.solver.ceiling import Corner, apex, on_curve
 from coplan.solver.milp import Expression, Program, total, value
 from coplan.solver.pieces import Market, Pieces, add_points, add_points_about, add_spend

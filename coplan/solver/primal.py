@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coplan.demand import Array
+from coplan.model.curves import Array
 from coplan.plan import Plan
 from coplan.solver import interior
 from coplan.solver.domain import Domain

@@ -7,9 +7,9 @@ that the planner did not draw. Arrays are (J, T) unless stated.
 
 import numpy as np
 
-from coplan.arrays import Arrays
-from coplan.demand import Array
 from coplan.errors import InputError
+from coplan.model.arrays import Arrays
+from coplan.model.curves import Array
 
 SLACK = 1.1
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coplan.demand import Array
+from coplan.model.curves import Array
 from coplan.solver import paths
 from coplan.solver.arcs import Block, Duals
 from coplan.solver.domain import Domain

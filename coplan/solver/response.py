@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coplan.demand import Array, Curve
+from coplan.model.curves import Array, Curve
 
 NEVER = -1e100  # the value of what cannot be done; finite, so that sums and differences stay numbers
 

@@ -10,9 +10,9 @@ from collections.abc import Callable
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from coplan.arrays import Arrays
 from coplan.errors import InfeasibleError, NoPlanError
 from coplan.model import Model
+from coplan.model.arrays import Arrays
 from coplan.result import Progress, Result, Status
 from coplan.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, settings_for
 from coplan.solver import infeasible, milp

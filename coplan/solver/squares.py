@@ -7,7 +7,7 @@ case needs no branching at all.
 
 import numpy as np
 
-from coplan.demand import Array
+from coplan.model.curves import Array
 from coplan.solver.milp import Program, total, value
 from coplan.solver.pieces import Market, Pieces, add_points, add_points_about
 from coplan.solver.response import Cells

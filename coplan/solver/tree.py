@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coplan.demand import Array
+from coplan.model.curves import Array
 from coplan.solver.newton import descend
 from coplan.solver.planner import Planner
 from coplan.solver.relaxation import Exact, Relaxation, Smooth

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coplan.demand import Array
+from coplan.model.curves import Array
 from coplan.solver.arcs import Block, Duals, Responder, Run, running_sum
 from coplan.solver.response import NEVER
 

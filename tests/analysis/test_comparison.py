@@ -13,8 +13,8 @@ from coplan import Model, Product, Resource
 from coplan.analysis.baselines import marketing_prices, split_budget, uncoordinated
 from coplan.analysis.comparison import _finding, compare_with
 from coplan.analysis.figure import Figure
-from coplan.arrays import Arrays
 from coplan.gloves import gloves
+from coplan.model.arrays import Arrays
 from coplan.schema import model_from_dict, model_to_dict
 from coplan.settings import Settings
 from tests.workbook.handmade import result_of

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 import coplan
-from coplan.arrays import Arrays
+from coplan.model.arrays import Arrays
 from coplan.schema import model_from_dict
 from coplan.solver.domain import Domain
 

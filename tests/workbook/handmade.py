@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from coplan.arrays import Arrays
 from coplan.model import Model, Product, Resource
+from coplan.model.arrays import Arrays
 from coplan.plan import Plan
 from coplan.result import Limit, Progress, Result
 from coplan.workbook.document import Document

@@ -3,9 +3,10 @@
 import re
 from pathlib import Path
 
-from coplan import Model, Product, Resource, rules
+from coplan import Model, Product, Resource
 from coplan.analysis.variants import MAX_RUNS
 from coplan.fields import fields_of
+from coplan.model import checks
 from coplan.settings import Settings
 from coplan.workbook import limits
 from coplan.workbook.storage.json_file import parse_json
@@ -13,10 +14,10 @@ from coplan.workbook.storage.json_file import parse_json
 PAGE = Path(__file__).parents[2] / "docs" / "inputs.md"
 MARK = "<!-- Generated from here on by: python -m tests.workbook.test_reference -->\n"
 LIMITS = {
-    "Periods": rules.MAX_PERIODS,
-    "Resources": rules.MAX_RESOURCES,
-    "Resources × periods": rules.MAX_RESOURCE_PERIODS,
-    "Products × periods": rules.MAX_PRODUCT_PERIODS,
+    "Periods": checks.MAX_PERIODS,
+    "Resources": checks.MAX_RESOURCES,
+    "Resources × periods": checks.MAX_RESOURCE_PERIODS,
+    "Products × periods": checks.MAX_PRODUCT_PERIODS,
     "Filled input cells, or values in a JSON or CSV file": limits.MAX_CELLS,
     "Cells that the input sheets span, blanks included": limits.MAX_SPAN,
     "Megabytes of input sheets, styles and text in a workbook, unpacked": limits.MAX_UNPACKED // 10**6,

@@ -7,7 +7,7 @@ from typing import Any
 from coplan.analysis import variants
 from coplan.errors import InputError, Problem
 from coplan.fields import Field
-from coplan.rules import MAX_PERIODS, MAX_PRODUCT_PERIODS
+from coplan.model.checks import MAX_PERIODS, MAX_PRODUCT_PERIODS
 from coplan.schema import FORMAT_VERSION
 from coplan.workbook import layout
 from coplan.workbook.document import Document

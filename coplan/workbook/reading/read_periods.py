@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from coplan.errors import Problem
 from coplan.fields import Field, suggest
-from coplan.rules import MAX_PERIODS
+from coplan.model.checks import MAX_PERIODS
 from coplan.workbook import cells
 from coplan.workbook.grid import Uncalculated
 from coplan.workbook.layout import CAPACITY, PRODUCT_FIELDS, PRODUCTS, RESOURCE_FIELDS, Headers

@@ -9,7 +9,7 @@ from coplan.analysis.inputs import Observation
 from coplan.errors import InputError, Problem
 from coplan.fields import fields_of
 from coplan.model import Model
-from coplan.rules import MAX_PRODUCT_PERIODS, MAX_RESOURCES
+from coplan.model.checks import MAX_PRODUCT_PERIODS, MAX_RESOURCES
 from coplan.schema import model_from_dict
 from coplan.settings import Settings
 from coplan.workbook import cells

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from coplan.demand import Array
+from coplan.model.curves import Array
 from coplan.result import Progress, Result
 from coplan.wording import decimals
 from coplan.workbook.report.figures import cells, number_format, places_for, ratio

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from coplan.demand import Array
+from coplan.model.curves import Array
 from coplan.wording import amount, decimals
 from coplan.workbook.sheet import Style
 

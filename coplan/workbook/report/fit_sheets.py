@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from coplan.analysis.fitting import AD_FIELDS, CurveFit
-from coplan.demand import CURVES
 from coplan.fields import fields_of
 from coplan.model import Product
+from coplan.model.curves import CURVES
 from coplan.workbook.report.analysis_page import Page
 from coplan.workbook.report.figures import cells
 from coplan.workbook.sheet import WARNING, Content, Sheet, Style

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from coplan.demand import Array
+from coplan.model.curves import Array
 from coplan.plan import TOLERANCE
 from coplan.result import Result
 from coplan.workbook.report.figures import RIGHT, cells, figure_width, figures, places_for, ratio, text_width

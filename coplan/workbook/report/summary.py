@@ -13,10 +13,10 @@ from datetime import datetime
 import numpy as np
 
 from coplan import __version__
-from coplan.demand import Array
 from coplan.errors import Problem
 from coplan.fields import fields_of
 from coplan.model import Product
+from coplan.model.curves import Array
 from coplan.result import Result
 from coplan.wording import (
     amount,

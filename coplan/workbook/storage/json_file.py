@@ -12,7 +12,7 @@ from coplan.analysis.inputs import Observation, Variation
 from coplan.errors import InputError, Problem
 from coplan.fields import Field, fields_of
 from coplan.model import Model
-from coplan.rules import MAX_PRODUCT_PERIODS
+from coplan.model.checks import MAX_PRODUCT_PERIODS
 from coplan.schema import check_version, model_from_dict, unknown_fields
 from coplan.settings import Settings
 from coplan.workbook.document import Document

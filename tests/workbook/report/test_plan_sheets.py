@@ -2,7 +2,7 @@
 
 import math
 
-from coplan.rules import MAX_PERIODS, MAX_PRODUCT_PERIODS
+from coplan.model.checks import MAX_PERIODS, MAX_PRODUCT_PERIODS
 from coplan.workbook.report import plan_sheets
 from coplan.workbook.run import RESULT_SHEETS
 from coplan.workbook.sheet import MAX_ROWS

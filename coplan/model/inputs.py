@@ -1,21 +1,16 @@
-"""The planning problem as plain, frozen, validated data. Each input field is declared here, once.
-
-Use `dataclasses.replace` to make a variant; it is validated again.
-"""
+"""Each input field, declared once. The classes in `coplan.model` add the checks to these."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
-from coplan import rules
-from coplan.demand import CURVES, Curve
-from coplan.errors import InputError
-from coplan.fields import REQUIRED, PerPeriod, PerResource, check_fields, declare, is_list
+from coplan.fields import REQUIRED, PerPeriod, PerResource, declare
+from coplan.model.curves import CURVES, Curve
 
 
 # fmt: off
 @dataclass(frozen=True)
-class Product:
+class ProductInputs:
     """One product. A `PerPeriod` field is one number, or one entry per period with None for the default."""
 
     name: str = declare(
@@ -97,20 +92,18 @@ class Product:
     min_lot: float = declare(
         0.0, "Minimum lot", "The least quantity made in a period with a setup.", advanced=True)
 
-    def __post_init__(self) -> None:
-        problems = check_fields(self)
-        problems += rules.product_problems(self, {problem.field for problem in problems})
-        if problems:
-            raise InputError(replace(problem, product=self.name) for problem in problems)
-
     @property
     def curve(self) -> Curve:
         """The demand curve, with α and β as typed or as they follow from today's price, volume and elasticity."""
-        return rules.curve_of(self)
+        form = CURVES[self.demand]
+        if self.alpha is not None:
+            return form(self.alpha, self.beta or 0.0, self.midpoint or 0.0)
+        elasticity = abs(self.elasticity or 0.0)
+        return form.through(self.today_price or 0.0, self.today_volume or 0.0, elasticity, self.midpoint)
 
 
 @dataclass(frozen=True)
-class Resource:
+class ResourceInputs:
     """A machine, line or crew that limits production."""
 
     name: str = declare(
@@ -125,18 +118,14 @@ class Resource:
         None, "Overtime limit", "The most extra capacity to be had in the period. Blank means no limit.",
         kind="per_period", advanced=True)
 
-    def __post_init__(self) -> None:
-        if problems := check_fields(self):
-            raise InputError(replace(problem, resource=self.name) for problem in problems)
-
 
 @dataclass(frozen=True)
-class Model:
+class ModelInputs:
     """Everything that decides the best plan. With no resources there is no capacity limit."""
 
     periods: Sequence[str]
-    products: Sequence[Product]
-    resources: Sequence[Resource] = ()
+    products: Sequence[ProductInputs]
+    resources: Sequence[ResourceInputs] = ()
     _: KW_ONLY
     pricing: Literal["dynamic", "constant"] = declare(
         "dynamic", "Pricing", "dynamic: a price for every period. constant: one price per product.",
@@ -147,16 +136,4 @@ class Model:
     allow_lost_sales: bool = declare(
         True, "Allow lost sales", "If no, all demand at the planned price must be served.",
         kind="flag", aliases=("lost sales",))
-
-    def __post_init__(self) -> None:
-        for name in ("periods", "products", "resources"):
-            if is_list(entries := getattr(self, name)):
-                object.__setattr__(self, name, tuple(entries))
-        problems = check_fields(self)
-        if malformed := rules.list_problems(self, Product, Resource):
-            raise InputError(problems + malformed)
-        object.__setattr__(self, "periods", tuple(map(str, self.periods)))
-        problems += rules.reference_problems(self)
-        if problems := problems or rules.unbounded_problems(self):
-            raise InputError(problems)
 # fmt: on

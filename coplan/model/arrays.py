@@ -5,15 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from coplan.demand import CURVES, Array, Curve
 from coplan.fields import PerPeriod
-
-if TYPE_CHECKING:
-    from coplan.model import Model
+from coplan.model.curves import CURVES, Array, Curve
+from coplan.model.inputs import ModelInputs
 
 FORMS = tuple(CURVES.values())
 
@@ -61,7 +59,7 @@ class Arrays:
     allow_lost_sales: bool
 
     @classmethod
-    def of(cls, model: Model) -> Arrays:
+    def of(cls, model: ModelInputs) -> Arrays:
         products, resources, periods = model.products, model.resources, len(model.periods)
 
         def each(name: str) -> Array:
