@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from coplan.earlier import EarlierPlan
 from coplan.errors import InfeasibleError, NoPlanError
 from coplan.model import Model
 from coplan.model.arrays import Arrays
@@ -18,7 +19,7 @@ from coplan.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, settings_for
 from coplan.solver import infeasible, milp
 from coplan.solver.decomposition import Decomposition
 from coplan.solver.domain import Domain
-from coplan.solver.drafts import draft_for
+from coplan.solver.drafts import draft_for, worth_for
 from coplan.solver.explain import costly_limits, shortfall_problems
 from coplan.solver.first import first_bound, first_plans, worst_profit
 from coplan.solver.master import Master
@@ -45,6 +46,7 @@ def solve(
     *,
     solver: str = milp.DEFAULT_SOLVER,
     progress: Callable[[Progress], None] | None = None,
+    start: Result | EarlierPlan | None = None,
 ) -> Result:
     """Find the most profitable plan, to within `gap` (a fraction) or for `time_limit` seconds.
 
@@ -60,6 +62,8 @@ def solve(
     status: Status = "stalled"
     try:
         with _BLAS.limit(limits=1):
+            if start is not None:
+                _begin_from(EarlierPlan.of(start) if isinstance(start, Result) else start, model, planner)
             _search(model, planner, solver)
     except OutOfTime:
         status = "time_limit"
@@ -92,6 +96,15 @@ _NO_PLAN = {
     "stalled": "No plan was found, though one may exist: the limits are met only just, if at all. "
     "Add a little capacity, or ease the committed orders or the stock limits.",
 }
+
+
+def _begin_from(earlier: EarlierPlan, model: Model, planner: Planner) -> None:
+    domain = planner.domain
+    plan = earlier.plan_for(model, domain.given)
+    worth = worth_for(domain, plan.setup > 0, np.zeros_like(domain.data.capacity), 1.0)
+    solution = Solution(plan, worth, settled=False)
+    planner.record.offer(solution)
+    planner.try_draft(solution.draft)
 
 
 def _search(model: Model, planner: Planner, solver: str) -> None:
