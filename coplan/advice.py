@@ -140,7 +140,10 @@ def _odd_seasons(outlook: _Outlook) -> Iterator[Problem]:
     mean, total = seasons.mean(axis=1), seasons.sum(axis=1)
     percentages = (np.abs(mean - 100) < 25) | ((np.abs(total - 100) < 1) & (mean > 1.5))
     for j, product in outlook.products(percentages | ~outlook.selling):
-        if not outlook.selling[j]:
+        if product.forecast is not None:
+            if not outlook.selling[j]:
+                yield Problem("The forecast is 0 in every period, so there is no demand.", "forecast", product.name)
+        elif not outlook.selling[j]:
             message = "The seasonality is 0 in every period, so there is no demand. Use 1 for an ordinary period."
             yield Problem(message, "seasonality", product.name)
         elif product.demand != "fixed":

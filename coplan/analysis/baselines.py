@@ -39,7 +39,7 @@ def uncoordinated(model: Model, budget: float) -> tuple[Model, float]:
     spend = split_budget(budget, price * volume * (data.ad_effect[:, None] > 0), data.ad_minimum)
     demand = data.demand(price, spend)
     size = np.where(demand.any(axis=1), demand.max(axis=1), 1.0)
-    blank: dict = dict.fromkeys(_DEMAND_SIDE)
+    blank: dict = dict.fromkeys((*_DEMAND_SIDE, "forecast"))
     products = [
         replace(product, demand="fixed", alpha=size[j], seasonality=demand[j] / size[j], price=price[j], **blank)
         for j, product in enumerate(model.products)

@@ -138,6 +138,8 @@ def _targets(model: Model, variation: Variation) -> list[Any]:
 def _uses(item: Product | Resource, name: str) -> bool:
     if isinstance(item, Resource):
         return name != "overtime_limit" or item.overtime_cost is not None
+    if name == "forecast":
+        return item.forecast is not None
     if name in ("today_price", "today_volume", "elasticity"):
         return item.alpha is None
     if name in ("price", "min_price", "max_price"):
@@ -146,7 +148,9 @@ def _uses(item: Product | Resource, name: str) -> bool:
 
 
 def _with_parameters(item: Any, field: Field) -> Any:
-    """A curve given by an elasticity needs its α and β typed before one of them can change alone."""
+    """A forecast, or a curve given by an elasticity, is spelt out before one of its parts can change alone."""
+    if field.name in ("alpha", "beta", "today_volume", "seasonality") and item.forecast is not None:
+        item = replace(item, today_volume=item.base_volume, seasonality=item.seasonal_factors, forecast=None)
     if field.name not in ("alpha", "beta") or item.alpha is not None:
         return item
     return replace(item, alpha=item.curve.alpha, beta=item.curve.beta or None, elasticity=None)

@@ -95,7 +95,7 @@ class Arrays:
             ad_minimum=each("ad_minimum"),
             opening_stock=each("opening_stock"),
             min_lot=each("min_lot"),
-            seasonality=table(products, "seasonality", 1.0),
+            seasonality=table(products, "seasonal_factors", 1.0),
             unit_cost=table(products, "unit_cost", 0.0),
             holding_cost=table(products, "holding_cost", 0.0),
             setup_cost=table(products, "setup_cost", 0.0),

@@ -47,6 +47,11 @@ class ProductInputs:
     seasonality: PerPeriod = declare(
         1.0, "Seasonality", "Multiplies demand in the period. It is used as typed and never rescaled.",
         kind="per_period", symbol="γ", aliases=("gamma",))
+    forecast: PerPeriod | None = declare(
+        None, "Forecast",
+        "Units wanted in the period at today's price, with no advertising. It goes with today's price and an "
+        "elasticity. For a fixed product it is the demand.",
+        kind="per_period", aliases=("demand forecast", "sales forecast"), advanced=True)
     unit_cost: PerPeriod = declare(
         0.0, "Unit cost", "The cost of making one unit.",
         kind="per_period", symbol="c", aliases=("variable cost", "production cost"))
@@ -99,7 +104,26 @@ class ProductInputs:
         if self.alpha is not None:
             return form(self.alpha, self.beta or 0.0, self.midpoint or 0.0)
         elasticity = abs(self.elasticity or 0.0)
-        return form.through(self.today_price or 0.0, self.today_volume or 0.0, elasticity, self.midpoint)
+        return form.through(self.today_price or 0.0, self.base_volume or 0.0, elasticity, self.midpoint)
+
+    @property
+    def base_volume(self) -> float | None:
+        """Demand at today's price and a seasonality of 1: today's volume, or the mean of the forecast."""
+        if self.forecast is None:
+            return self.today_volume
+        units = self.forecast if isinstance(self.forecast, tuple) else (self.forecast,)
+        total = sum(entry or 0.0 for entry in units)
+        return total / len(units) if total else 1.0  # with no demand at all, any volume gives the same plan
+
+    @property
+    def seasonal_factors(self) -> PerPeriod:
+        """γ: the seasonality as typed, or the ratio of the forecast to its mean."""
+        if self.forecast is None:
+            return self.seasonality
+        mean = self.base_volume or 1.0
+        if isinstance(self.forecast, tuple):
+            return tuple((entry or 0.0) / mean for entry in self.forecast)
+        return self.forecast / mean
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,17 @@ from coplan.model.arrays import spread
 from coplan.model.curves import CURVES
 from coplan.model.inputs import ProductInputs
 
+_DEMAND_FIELDS = {
+    *("demand", "alpha", "beta", "midpoint", "price"),
+    *("today_price", "today_volume", "elasticity", "forecast"),
+}
+
 
 def product_problems(product: ProductInputs, faulty: set[str | None]) -> list[Problem]:
     """What is wrong between a product's fields, leaving out what follows from the `faulty` ones."""
     problems: list[Problem] = []
-    if not faulty & {"demand", "alpha", "beta", "midpoint", "today_price", "today_volume", "elasticity", "price"}:
-        problems += _curve_problems(product)
+    if not faulty & _DEMAND_FIELDS:
+        problems += list(_forecast_problems(product)) or _curve_problems(product)
     fields = fields_of(type(product))
     pairs = [("min_stock", "max_stock"), ("closing_stock", "max_stock"), ("min_price", "max_price")]
     for low_name, high_name in pairs:
@@ -36,6 +41,39 @@ def product_problems(product: ProductInputs, faulty: set[str | None]) -> list[Pr
     return list(dict.fromkeys(problems))
 
 
+def _forecast_problems(product: ProductInputs) -> Iterator[Problem]:
+    """A forecast stands for the volume and the seasonality, and needs a price and an elasticity to make a curve."""
+    if product.forecast is None:
+        return
+    fields = fields_of(type(product))
+    for t, units in enumerate(product.forecast if isinstance(product.forecast, tuple) else ()):
+        if units is None:
+            yield Problem("The forecast is blank. Enter the units wanted; they may be 0.", "forecast", period=t)
+    seasons = product.seasonality if isinstance(product.seasonality, tuple) else (product.seasonality,)
+    twice = [name for name in ("alpha", "beta", "today_volume") if getattr(product, name) is not None]
+    if any(season not in (None, 1) for season in seasons):
+        twice.append("seasonality")
+    for name in twice:
+        yield Problem(f"{fields[name].header} and the forecast both give the demand. Clear one of them.", name)
+    if twice or product.demand == "fixed":
+        return
+    price = product.today_price or product.price
+    if price is not None and not product.elasticity:
+        figure = f"{price:.15g}" if isinstance(price, float) else "the price"
+        message = (
+            "There is a forecast and a price, but no elasticity. To plan at that price, set Demand curve to fixed "
+            f"and enter {figure} as Given price. To have the price optimized, enter an elasticity, such as 2, "
+            "beside today's price."
+        )
+        yield Problem(message, "elasticity")
+    elif not product.today_price:
+        message = (
+            "A forecast needs the price at which it holds. Enter today's price and an elasticity or, to keep the "
+            "price as it is, set Demand curve to fixed and enter a given price."
+        )
+        yield Problem(message, "today_price")
+
+
 def _curve_problems(product: ProductInputs) -> Iterator[Problem]:
     fields, form = fields_of(type(product)), CURVES[product.demand]
     if product.demand == "fixed":
@@ -43,13 +81,15 @@ def _curve_problems(product: ProductInputs) -> Iterator[Problem]:
         for t in (t for t, price in enumerate(prices) if price is None):
             period = t if isinstance(product.price, tuple) else None
             yield Problem("Fixed demand needs a given price. Enter one; it may be 0.", "price", period=period)
-        if product.alpha is None and product.today_volume is None:
-            yield Problem("Market size (α) is missing. Enter the demand at a seasonality of 1.", "alpha")
+        if product.alpha is None and product.base_volume is None:
+            message = "Market size (α) is missing. Enter the demand at a seasonality of 1, or give a forecast."
+            yield Problem(message, "alpha")
         return
     typed = product.alpha is not None or product.beta is not None
+    point = {"today_price": product.today_price, "today_volume": product.base_volume, "elasticity": product.elasticity}
     if typed and product.elasticity is not None:
         yield Problem("The curve is given twice. Clear either the elasticity, or both α and β.", "elasticity")
-    elif typed or (product.elasticity is None and product.today_volume is None):
+    elif typed or (product.elasticity is None and product.base_volume is None):
         for name in form.parameters:
             if getattr(product, name) is None:
                 instead = "" if typed or name == "midpoint" else ", or give today's price, volume and elasticity"
@@ -57,9 +97,10 @@ def _curve_problems(product: ProductInputs) -> Iterator[Problem]:
                 yield Problem(f"{fields[name].header} is missing. Enter {allowed}{instead}.", name)
         if product.alpha == 0:
             yield Problem("Market size (α) is 0. Enter a number above 0, or set the seasonality to 0.", "alpha")
-    elif missing := [name for name in ("today_price", "today_volume", "elasticity") if not getattr(product, name)]:
+    elif missing := [name for name, value in point.items() if not value]:
         for name in missing:
-            yield Problem(f"{fields[name].label} is blank or 0. Enter it, or enter α and β instead.", name)
+            instead = "give a forecast" if name == "today_volume" else "enter α and β"
+            yield Problem(f"{fields[name].label} is blank or 0. Enter it, or {instead} instead.", name)
     else:
         try:
             if not 0 < product.curve.alpha < 1e100:
