@@ -32,6 +32,7 @@ def build(interpreter: str) -> bytes:
     )
     edits = {
         "customUI/customUI.xml": ("(?s).+", Path(__file__).with_name("ribbon.xml").read_text("utf-8")),
+        "_rels/.rels": ("2007(?=/relationships/ui/extensibility)", "2006"),  # to agree with the ribbon's namespace
         "xl/workbook.xml": ('name="_myaddin.conf"', 'name="myaddin.conf"'),  # the underscore switches the sheet off
         _SETTINGS: ("(?s)<sheetData>.*</sheetData>", f"<sheetData>{rows}</sheetData>"),
     }

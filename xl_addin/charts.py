@@ -2,12 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import cycle
 
 import xlwings as xw
 
-from coplan.workbook.sheet import Area, Chart
-from coplan.workbook.storage.chart_painter import MOST_MARKERS, PALETTE
+from coplan.workbook.sheet import Area, Chart, Series
 from xl_addin.source import cells
 
 _NAME = "coplan chart"
@@ -41,8 +39,8 @@ def draw_chart(page: xw.Sheet, chart: Chart, number: int, y_format: str | None) 
         drawn.value_axis.number_format = y_format
     if chart.y_least is not None:
         drawn.value_axis.minimum_scale = chart.y_least
-    for index, color in zip(range(data.width - 1), cycle(chart.colors or PALETTE)):
-        _dress(drawn.series[index], chart, chart.series_kinds.get(index, chart.kind), f"#{color}")
+    for index, look in enumerate(chart.series):
+        _dress(drawn.series[index], chart, look)
 
 
 def delete_charts(page: xw.Sheet, titles: Iterable[str]) -> None:
@@ -63,7 +61,8 @@ def delete_charts(page: xw.Sheet, titles: Iterable[str]) -> None:
         chart.delete()
 
 
-def _dress(series: xw.ChartSeries, chart: Chart, kind: str, color: str) -> None:
+def _dress(series: xw.ChartSeries, chart: Chart, look: Series) -> None:
+    kind, color = look.kind, f"#{look.color}"
     if kind != chart.kind:
         series.chart_type = _TYPES[kind]
     if kind.endswith("column"):
@@ -71,7 +70,7 @@ def _dress(series: xw.ChartSeries, chart: Chart, kind: str, color: str) -> None:
         return
     if kind != "scatter":
         series.line_color = color
-    if kind == "scatter" or chart.data.height <= 2 or (kind == chart.kind and chart.data.height <= MOST_MARKERS):
+    if look.marked:
         series.set(marker_style="circle", marker_size=5, marker_foreground_color=color, marker_background_color=color)
     else:
         series.marker_style = "none"

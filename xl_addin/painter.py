@@ -9,8 +9,7 @@ from itertools import groupby
 
 import xlwings as xw
 
-from coplan.workbook.sheet import Area, Content, Formula, Sheet, Style
-from coplan.workbook.storage.cell_xml import LONGEST_TEXT
+from coplan.workbook.sheet import LONGEST_TEXT, Area, Content, Formula, Sheet, Style
 from xl_addin.charts import draw_chart
 from xl_addin.log import log
 from xl_addin.source import cells

@@ -1,14 +1,20 @@
-"""A sheet to be written, as plain data. openpyxl and xlwings are two thin painters of it.
+"""A sheet to be written, as plain data. XlsxWriter and xlwings are two thin painters of it.
 
 Rows and columns count from 0. A string is always text, whatever it starts with; only a `Formula` is a formula.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import cycle
 from string import ascii_uppercase
 from typing import Literal
 
 MAX_ROWS = 1_048_576  # of a sheet in Excel
 MAX_COLUMNS = 16_384
+LONGEST_TEXT = 32_767  # characters in a cell
+LONGEST_TITLE = 255  # of a chart or an axis
+
+PALETTE = ("2F5597", "ED9B33", "3A9D7C", "C0504D", "7B62A8", "56B4E9", "8C6D46", "7F7F7F")
+_MOST_MARKERS = 30  # more than these on a line hide it
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,10 @@ class Style:
     align: Literal["left", "center", "right"] | None = None
     border: bool | None = None
 
+    def over(self, earlier: "Style") -> "Style":
+        """What a cell looks like once this style has been applied after `earlier`."""
+        return replace(earlier, **{name: value for name, value in vars(self).items() if value is not None})
+
 
 TITLE = Style(bold=True, size=16, color="1F3864")
 HEADING = Style(bold=True, size=12, color="1F3864")
@@ -78,6 +88,15 @@ class Validation:
 
 
 @dataclass(frozen=True)
+class Series:
+    """How one column of a chart's data is drawn."""
+
+    kind: str
+    color: str
+    marked: bool  # whether its points show as dots
+
+
+@dataclass(frozen=True)
 class Chart:
     """A native chart of the block `data` on the chart's own sheet.
 
@@ -95,6 +114,19 @@ class Chart:
     y_format: str | None = None  # None follows the cells
     y_least: float | None = None  # where the value axis starts; left to Excel, near-equal columns look far apart
     colors: tuple[str, ...] = ()  # of the series, in place of the usual ones
+
+    @property
+    def series(self) -> list[Series]:
+        kinds = [self.series_kinds.get(number, self.kind) for number in range(self.data.width - 1)]
+        colors = cycle(self.colors or PALETTE)
+        return [Series(kind, color, self._is_marked(kind)) for kind, color in zip(kinds, colors, strict=False)]
+
+    def _is_marked(self, kind: str) -> bool:
+        """A line over columns or points is a limit or a fit: its own points mean nothing, unless there is only one."""
+        points = self.data.height - 1
+        if kind.endswith("column"):
+            return False
+        return kind == "scatter" or points <= 1 or (kind == self.kind and points < _MOST_MARKERS)
 
 
 @dataclass
@@ -114,3 +146,6 @@ class Sheet:
     # Printing, which only a new file sets: in a live workbook the page setup is the planner's.
     print_area: Area | None = None  # None prints every cell
     portrait: bool = False
+
+    def column_widths(self) -> dict[int, float]:
+        return {column: width for first, count, width in self.widths for column in range(first, first + count)}

@@ -59,7 +59,8 @@ def test_a_beginner_sees_only_the_everyday_inputs():
     book = openpyxl.load_workbook(template_path("gloves"))
     assert book.sheetnames == ["Start", "Settings", "Products", "Capacity", "Seasonality", "What if", "Sales history"]
     sheet = book["Products"]
-    shown = [cell.value for cell in sheet[1] if not sheet.column_dimensions[cell.column_letter].hidden]
+    hidden = [range(group.min, group.max + 1) for group in sheet.column_dimensions.values() if group.hidden]
+    shown = [cell.value for cell in sheet[1] if not any(cell.column in group for group in hidden)]
     assert [header[-2] for header in shown[1:]] == list("αβchavδ") and len(sheet[1]) > 20
     rules = sheet.data_validations.dataValidation
     assert all(any(cell.coordinate in rule.sqref and rule.prompt for rule in rules) for cell in sheet[2])

@@ -44,12 +44,12 @@ def files(home):
     return {path for path in home.rglob("*") if path.is_file() and path.suffix != ".log"}
 
 
-def test_the_vba_and_all_but_three_parts_are_xlwings_own_byte_for_byte():
+def test_the_vba_and_all_but_four_parts_are_xlwings_own_byte_for_byte():
     with zipfile.ZipFile(io.BytesIO(build("python"))) as built, zipfile.ZipFile(TEMPLATE) as template:
         assert built.namelist() == template.namelist()
         assert built.read("xl/vbaProject.bin") == template.read("xl/vbaProject.bin")
         changed = {name for name in built.namelist() if built.read(name) != template.read(name)}
-        assert changed == {"customUI/customUI.xml", "xl/workbook.xml", "xl/worksheets/sheet1.xml"}
+        assert changed == {"_rels/.rels", "customUI/customUI.xml", "xl/workbook.xml", "xl/worksheets/sheet1.xml"}
         assert b'codeName="Sheet2"' in built.read("xl/worksheets/sheet1.xml")  # the VBA has a module of that name
 
 

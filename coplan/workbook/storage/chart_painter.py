@@ -1,115 +1,113 @@
-"""A `Chart` as a native Excel chart, through openpyxl."""
+"""A `Chart` as a native Excel chart, through XlsxWriter."""
 
-from itertools import cycle
 from typing import Any
 
-from openpyxl.chart import BarChart, LineChart, Reference, ScatterChart, Series
-from openpyxl.chart.axis import ChartLines
-from openpyxl.chart.data_source import AxDataSource, NumFmt, NumRef, StrRef
-from openpyxl.chart.marker import Marker
-from openpyxl.chart.shapes import GraphicalProperties
-from openpyxl.chart.text import RichText, Text
-from openpyxl.chart.title import Title
-from openpyxl.drawing.line import LineProperties
-from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
-from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties, RegularTextRun
-from openpyxl.worksheet.worksheet import Worksheet
+from xlsxwriter import Workbook
+from xlsxwriter.worksheet import Worksheet
 
-from coplan.workbook.sheet import Chart, Sheet
-from coplan.workbook.storage.cell_xml import ILLEGAL
+from coplan.workbook.sheet import LONGEST_TITLE, Chart, Series, Sheet
+from coplan.workbook.storage.cell_painter import printable
 
-PALETTE = ("2F5597", "ED9B33", "3A9D7C", "C0504D", "7B62A8", "56B4E9", "8C6D46", "7F7F7F")
-_POINT = 12_700  # in the file's unit of length
-MOST_MARKERS = 30  # more than these on a line hide it
+Options = dict[str, Any]
+
+_PLOTS: dict[str, Options] = {
+    "line": {"type": "line"},
+    "column": {"type": "column"},
+    "stacked_column": {"type": "column", "subtype": "stacked"},
+    "scatter": {"type": "scatter", "subtype": "straight_with_markers"},
+    "scatter_line": {"type": "scatter", "subtype": "straight_with_markers"},
+}
+_COLUMN_GAP = 70  # as a percentage of a column's width
+_LINE_WIDTH, _HAIRLINE, _MARKER_SIZE = 2, 0.75, 5  # points
+_ROW_PIXELS, _USUAL_COLUMN_PIXELS, _CHARACTER_PIXELS, _COLUMN_PADDING = 20, 64, 7, 5
+_TITLE_FONT = {"size": 13, "color": "#1F3864", "bold": True}
+_AXIS_TITLE_FONT = {"size": 10, "color": "#595959", "bold": False}
+_LETTERING = {"size": 9, "color": "#595959"}
+_WORD_JOINER = "\u2060"  # shows as nothing
 
 
-def add_chart(page: Worksheet, sheet: Sheet, chart: Chart) -> None:
-    data, plots = chart.data, dict[str, Any]()
-    first, last = data.top + 2, data.top + data.height  # openpyxl counts from 1
-    categories = Reference(page, data.left + 1, first, data.left + 1, last)
-    named = any(isinstance(label, str) for row in sheet.rows[first - 1 : last] for label in row[data.left :][:1])
-    base = plots[_family(chart.kind)] = _plot(chart.kind)
-    for number, color in zip(range(data.width - 1), cycle(chart.colors or PALETTE)):
-        kind, column = chart.series_kinds.get(number, chart.kind), data.left + number + 2
-        values = Reference(page, column, first - 1, column, last)
-        if _family(kind) == "scatter":
-            series = Series(values, xvalues=categories, title_from_data=True)
-        else:
-            series = Series(values, title_from_data=True)
-            series.cat = AxDataSource(strRef=StrRef(str(categories))) if named else _numbers(categories)
-        # A line over columns or points is a limit or a fit: its own points mean nothing, unless there is only one.
-        marked = data.height <= 2 or (kind == chart.kind and data.height <= MOST_MARKERS)
-        _dress(series, kind, color, marked)
-        plots.setdefault(_family(kind), _plot(kind)).series.append(series)
-    for plot in plots.values():
-        if plot is not base:
-            base += plot
+def add_chart(book: Workbook, page: Worksheet, sheet: Sheet, chart: Chart) -> None:
+    base = book.add_chart(_PLOTS[chart.kind])
+    lines_over = None
+    for number, series in enumerate(chart.series):
+        plot = base
+        if _PLOTS[series.kind] != _PLOTS[chart.kind]:
+            plot = lines_over = lines_over or book.add_chart(_PLOTS[series.kind])
+        plot.add_series(_cells(sheet, chart, number) | _look(series))
+    if lines_over:
+        base.combine(lines_over)
     _label(base, chart)
-    place = chart.place
-    corner = AnchorMarker(col=place.left + place.width, row=place.top + place.height)
-    base.anchor = TwoCellAnchor(_from=AnchorMarker(col=place.left, row=place.top), to=corner)
-    page.add_chart(base)
+    base.show_hidden_data()
+    base.set_size(_size(sheet, chart))
+    page.insert_chart(chart.place.top, chart.place.left, base, {"description": printable(chart.title)})
 
 
-def _numbers(cells: Reference) -> AxDataSource:
-    return AxDataSource(numRef=NumRef(str(cells)))
+def _cells(sheet: Sheet, chart: Chart, number: int) -> Options:
+    """Where a series is. Its values are saved with the chart too, for programs that only show a preview."""
+    data = chart.data
+    first, last, column = data.top + 1, data.top + data.height - 1, data.left + 1 + number
+
+    def values(left: int) -> list[Any]:
+        found = [row[left] if left < len(row) else None for row in sheet.rows[first : last + 1]]
+        return [printable(value) if isinstance(value, str) else value for value in found]
+
+    return {
+        "name": [sheet.name, data.top, column],
+        "categories": [sheet.name, first, data.left, last, data.left],
+        "categories_data": values(data.left),
+        "values": [sheet.name, first, column, last, column],
+        "values_data": values(column),
+    }
 
 
-def _family(kind: str) -> str:
-    return {"stacked_column": "column", "scatter_line": "scatter"}.get(kind, kind)
-
-
-def _plot(kind: str) -> Any:
-    if _family(kind) == "scatter":
-        return ScatterChart(scatterStyle="lineMarker", varyColors=False)
-    if kind == "line":
-        return LineChart(marker=True, varyColors=False)
-    plot = BarChart(gapWidth=70, varyColors=False)
-    if kind == "stacked_column":
-        plot.grouping, plot.overlap = "stacked", 100
-    return plot
-
-
-def _dress(series: Any, kind: str, color: str, marked: bool) -> None:
-    solid = GraphicalProperties(solidFill=color, ln=LineProperties(noFill=True))
-    if _family(kind) == "column":
-        series.graphicalProperties, series.invertIfNegative = solid, False
-        return
-    line = LineProperties(noFill=True) if kind == "scatter" else LineProperties(w=2 * _POINT, solidFill=color)
-    series.graphicalProperties, series.smooth = GraphicalProperties(ln=line), False
-    series.marker = Marker("circle", 5, solid) if marked or kind == "scatter" else Marker("none")
+def _look(series: Series) -> Options:
+    solid, none = {"color": f"#{series.color}"}, {"none": True}
+    if series.kind.endswith("column"):
+        return {"fill": solid, "border": none, "gap": _COLUMN_GAP}
+    dots = {"type": "circle", "size": _MARKER_SIZE, "fill": solid, "border": none}
+    return {
+        "line": none if series.kind == "scatter" else solid | {"width": _LINE_WIDTH},
+        "marker": dots if series.marked else {"type": "none"},
+    }
 
 
 def _label(plot: Any, chart: Chart) -> None:
-    """Excel hides the axes, and draws titles and the legend over the plot, unless the file says not to."""
-    plot.title, plot.roundedCorners = _title(chart.title, 13, "1F3864", bold=True), False
-    plot.graphical_properties = GraphicalProperties(solidFill="FFFFFF", ln=_hairline("D9D9D9"))
-    plot.visible_cells_only = False
-    for axis, title, side in ((plot.x_axis, chart.x_title, "b"), (plot.y_axis, chart.y_title, "l")):
-        axis.title, axis.delete, axis.axPos, axis.tickLblPos = _title(title, 10), False, side, "low"
-        axis.txPr, axis.spPr = _lettering(), GraphicalProperties(ln=_hairline("BFBFBF"))
-    plot.x_axis.majorGridlines = None
-    plot.y_axis.crossBetween = "midCat" if _family(chart.kind) == "scatter" else "between"
-    plot.y_axis.majorGridlines = ChartLines(GraphicalProperties(ln=_hairline("E7E7E7")))
-    plot.y_axis.scaling.min = chart.y_least
-    if chart.y_format:
-        plot.y_axis.numFmt = NumFmt(chart.y_format, sourceLinked=False)
-    plot.legend.position, plot.legend.overlay, plot.legend.txPr = "b", False, _lettering()
+    plot.set_title({"name": _literal(chart.title), "name_font": _TITLE_FONT})
+    plot.set_chartarea({"fill": {"color": "#FFFFFF"}, "border": _hairline("#D9D9D9")})
+    plot.set_legend({"position": "bottom", "font": _LETTERING})
+    plot.set_x_axis(_axis(chart.x_title) | {"major_gridlines": {"visible": False}})
+    gridlines = {"visible": True, "line": _hairline("#E7E7E7")}
+    scale = {"min": chart.y_least, "num_format": chart.y_format}
+    plot.set_y_axis(_axis(chart.y_title) | scale | {"major_gridlines": gridlines})
 
 
-def _hairline(color: str) -> LineProperties:
-    return LineProperties(w=_POINT * 3 // 4, solidFill=color)
+def _axis(title: str) -> Options:
+    return {
+        "name": _literal(title),
+        "name_font": _AXIS_TITLE_FONT,
+        "num_font": _LETTERING,
+        "line": _hairline("#BFBFBF"),
+        "label_position": "low",
+    }
 
 
-def _font(points: int, color: str = "595959", bold: bool = False) -> CharacterProperties:
-    return CharacterProperties(sz=100 * points, b=bold, solidFill=color)
+def _hairline(color: str) -> Options:
+    return {"color": color, "width": _HAIRLINE}
 
 
-def _lettering() -> RichText:
-    return RichText(p=[Paragraph(pPr=ParagraphProperties(defRPr=_font(9)), endParaRPr=_font(9), r=[])])
+def _literal(title: str) -> str:
+    """XlsxWriter takes a title such as "Line!A1" for a link to a cell."""
+    return printable(title).replace("!", f"!{_WORD_JOINER}")[:LONGEST_TITLE]
 
 
-def _title(text: str, points: int, color: str = "595959", bold: bool = False) -> Title:
-    font = _font(points, color, bold)
-    run = RegularTextRun(font, ILLEGAL.sub(" ", text)[:255])
-    return Title(tx=Text(rich=RichText(p=[Paragraph(pPr=ParagraphProperties(defRPr=font), r=[run])])), overlay=False)
+def _size(sheet: Sheet, chart: Chart) -> Options:
+    """In pixels, of the cells that the chart covers."""
+    place = chart.place
+    pixels = {column: column_pixels(width) for column, width in sheet.column_widths().items()}
+    columns = range(place.left, place.left + place.width)
+    width = sum(pixels.get(column, _USUAL_COLUMN_PIXELS) for column in columns)
+    return {"width": width, "height": place.height * _ROW_PIXELS}
+
+
+def column_pixels(characters: float) -> int:
+    return round(characters * _CHARACTER_PIXELS) + _COLUMN_PADDING

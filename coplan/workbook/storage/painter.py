@@ -1,35 +1,34 @@
 """Sheets to a new .xlsx file."""
 
-import io
-import re
+import tempfile
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.cell import Cell
-from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
-from openpyxl.worksheet.datavalidation import DataValidation
-from openpyxl.worksheet.page import PageMargins
-from openpyxl.worksheet.properties import PageSetupProperties
-from openpyxl.worksheet.worksheet import Worksheet
+from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
+from xlsxwriter.worksheet import Worksheet
 
 from coplan.errors import InputError
-from coplan.workbook.sheet import MAX_COLUMNS, MAX_ROWS, Area, Sheet, Style, Validation, address, column_letters
+from coplan.workbook.sheet import MAX_COLUMNS, MAX_ROWS, Area, Sheet, Validation
 from coplan.workbook.storage.atomic import FilePath, replacing
-from coplan.workbook.storage.cell_xml import ILLEGAL, extent, rows_xml
-from coplan.workbook.storage.chart_painter import add_chart
+from coplan.workbook.storage.cell_painter import ExactWorksheet, extent, printable, write_cells
+from coplan.workbook.storage.chart_painter import add_chart, column_pixels
 
 AUTHOR = "coplan"
 _DEFAULT_WIDTH = 9.0
 _WIDEST_PAGE = 240  # characters; a wider sheet would be shrunk past reading, so it takes several pages
+_LONGEST_HELP_TITLE, _LONGEST_HELP, _LONGEST_ERROR = 32, 255, 225  # Excel calls a file with longer ones damaged
 
 
 def save_sheets(sheets: Sequence[Sheet], path: FilePath, active: str | None = None) -> None:
     """Write a workbook that opens on the sheet `active`, or on the first. A failure leaves `path` as it was."""
-    content = _workbook(sheets, active)
-    with replacing(path) as draft:
-        draft.write_bytes(content)
+    for sheet in sheets:
+        _check_size(sheet)
+    active = active or next(sheet.name for sheet in sheets if not sheet.hidden)
+    with replacing(path) as draft, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        _write_workbook(sheets, active, draft, scratch)
 
 
 def last_saved_by_coplan(path: FilePath) -> bool:
@@ -41,121 +40,110 @@ def last_saved_by_coplan(path: FilePath) -> bool:
         return False
 
 
-def _workbook(sheets: Sequence[Sheet], active: str | None) -> bytes:
-    """openpyxl lays out empty sheets, and their cells are then put into its XML."""
-    book = Workbook()
-    book.properties.creator = book.properties.lastModifiedBy = AUTHOR
-    book.remove(book.worksheets[0])
-    active = active or next(sheet.name for sheet in sheets if not sheet.hidden)
-    cells = {}
-    for number, sheet in enumerate(sheets, 1):
-        height, width = extent(sheet)
-        if height > MAX_ROWS or width > MAX_COLUMNS:
-            raise InputError(
-                f"The sheet {sheet.name} needs {height:,} rows and {width:,} columns, and Excel holds {MAX_ROWS:,} "
-                f"and {MAX_COLUMNS:,}. Split the plan, or keep it as JSON."
-            )
-        page = book.create_sheet(sheet.name)
+def _check_size(sheet: Sheet) -> None:
+    height, width = extent(sheet)
+    if height > MAX_ROWS or width > MAX_COLUMNS:
+        raise InputError(
+            f"The sheet {sheet.name} needs {height:,} rows and {width:,} columns, and Excel holds {MAX_ROWS:,} "
+            f"and {MAX_COLUMNS:,}. Split the plan, or keep it as JSON."
+        )
+
+
+def _write_workbook(sheets: Sequence[Sheet], active: str, path: Path, scratch: str) -> None:
+    book = Workbook(path, {"constant_memory": True, "tmpdir": scratch})
+    book.set_properties({"author": AUTHOR})
+    for sheet in sheets:
+        page = book.add_worksheet(sheet.name, ExactWorksheet)
         _lay_out(page, sheet)
         _set_up_printing(page, sheet)
-        page.sheet_view.tabSelected = sheet.name == active
-        rows = rows_xml(sheet, partial(_style_index, page))
-        cells[f"xl/worksheets/sheet{number}.xml"] = Area(0, 0, max(height, 1), max(width, 1)).address(), rows
-    book.active = book.sheetnames.index(active)
-    empty, filled = io.BytesIO(), io.BytesIO()
-    book.save(empty)
-    with zipfile.ZipFile(empty) as source, zipfile.ZipFile(filled, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as out:
-        for name in source.namelist():
-            xml = source.read(name).decode()
-            with io.TextIOWrapper(out.open(name, "w"), "utf-8", newline="") as part:
-                part.writelines(_with_cells(xml, *cells[name]) if name in cells else [xml])
-    return filled.getvalue()
-
-
-def _with_cells(empty: str, span: str, rows: Iterable[str]) -> Iterator[str]:
-    head, tail = re.split(r"<sheetData\s*/>|<sheetData>\s*</sheetData>", empty)
-    yield re.sub(r'(?<=<dimension ref=")[^"]*', span, head) + "<sheetData>"
-    yield from rows
-    # A period called 1 is text on purpose, and needs no green warning triangle.
-    calm = f'<ignoredErrors><ignoredError sqref="{span}" numberStoredAsText="1"/></ignoredErrors>'
-    yield "</sheetData>" + re.sub(r"(?=<drawing\b|</worksheet>)", calm, tail, count=1)
-
-
-def _style_index(page: Worksheet, style: Style, marked_as_text: bool) -> int:
-    cell = Cell(page, 1, 1)
-    color = f"FF{style.color or '000000'}"
-    cell.font = Font("Calibri", style.size or 11, b=style.bold, i=style.italic, color=color, family=2)
-    cell.alignment = Alignment(style.align, "center" if style.wrap or style.fill else None, wrap_text=style.wrap)
-    cell.number_format = style.number_format or "General"
-    cell.quotePrefix = marked_as_text
-    if style.fill:
-        cell.fill = PatternFill("solid", f"FF{style.fill}")
-    if style.border:
-        side = Side("thin", "FFD0D0D0")
-        cell.border = Border(side, side, side, side)
-    return cell.style_id
+        write_cells(book, page, sheet)
+        for chart in sheet.charts:
+            add_chart(book, page, sheet, chart)
+    book.get_worksheet_by_name(active).activate()
+    try:
+        book.close()
+    except FileCreateError as fault:
+        raise fault.args[0] from None  # the OSError, which `replacing` explains
 
 
 def _lay_out(page: Worksheet, sheet: Sheet) -> None:
-    page.sheet_state = "hidden" if sheet.hidden else "visible"
-    page.sheet_view.showGridLines = sheet.gridlines
+    if sheet.hidden:
+        page.hide()
+    if not sheet.gridlines:
+        page.hide_gridlines(2)  # on the screen as well as on paper
     if any(sheet.freeze):
-        page.freeze_panes = address(*sheet.freeze)
-    columns = page.column_dimensions
-    for column, width in _widths(sheet).items():
-        columns[column_letters(column)].width = width
-    for first, count in sheet.folded:
-        for column in range(first, first + count):
-            folded = columns[column_letters(column)]
-            folded.outlineLevel, folded.hidden = 1, True
-        columns[column_letters(first + count)].collapsed = True
+        page.freeze_panes(*sheet.freeze)
+    _set_columns(page, sheet)
     for validation in sheet.validations:
-        page.add_data_validation(_validation(validation))
-    for chart in sheet.charts:
-        add_chart(page, sheet, chart)
+        page.data_validation(*_corners(validation.area), _validation(validation))
+    height, width = extent(sheet)
+    # A period called 1 is text on purpose, and needs no green warning triangle.
+    page.ignore_errors({"number_stored_as_text": Area(0, 0, max(height, 1), max(width, 1)).address()})
 
 
-def _widths(sheet: Sheet) -> dict[int, float]:
-    return {column: width for first, count, width in sheet.widths for column in range(first, first + count)}
+def _set_columns(page: Worksheet, sheet: Sheet) -> None:
+    widths = sheet.column_widths()
+    folds: dict[int, dict[str, Any]] = {}
+    for first, count in sheet.folded:
+        folds |= {column: {"level": 1, "hidden": True} for column in range(first, first + count)}
+        folds[first + count] = {"collapsed": True}
+    for column in widths | folds:
+        pixels = column_pixels(widths.get(column, _DEFAULT_WIDTH))
+        page.set_column_pixels(column, column, pixels, None, folds.get(column, {}))
 
 
-def _validation(validation: Validation) -> DataValidation:
-    """Excel calls a file damaged if a title passes 32 characters, or a message 255."""
+def _validation(validation: Validation) -> dict[str, Any]:
+    accepted = _accepted(validation)
+    title = _shortened(validation.title, _LONGEST_HELP_TITLE)
+    return accepted | {
+        "input_title": title,
+        "input_message": _shortened(validation.help, _LONGEST_HELP),
+        "error_title": title,
+        "error_message": _shortened(validation.error, _LONGEST_ERROR),
+        "show_error": accepted["validate"] != "any" and bool(validation.error),
+    }
 
-    def text(words: str, longest: int) -> str:
-        words = ILLEGAL.sub(" ", words)
-        return words if len(words) <= longest else words[: longest - 1] + "…"
 
-    rule = DataValidation(sqref=validation.area.address(), allow_blank=True, showInputMessage=True)
-    rule.promptTitle = rule.errorTitle = text(validation.title, 32)
-    rule.prompt, rule.error = text(validation.help, 255), text(validation.error, 225)
-    limits = [repr(float(limit)) for limit in (validation.least, validation.most) if limit is not None]
+def _accepted(validation: Validation) -> dict[str, Any]:
+    least, most = validation.least, validation.most
     if validation.choices:
-        rule.type, rule.formula1 = "list", '"{}"'.format(",".join(validation.choices).replace('"', '""'))
-    elif len(limits) == 2:
-        rule.type, rule.operator, (rule.formula1, rule.formula2) = "decimal", "between", limits
-    elif limits:
-        rule.type, rule.formula1 = "decimal", limits[0]
-        rule.operator = "lessThanOrEqual" if validation.least is None else "greaterThanOrEqual"
-    rule.showErrorMessage = bool(rule.type and validation.error)
-    return rule
+        return {"validate": "list", "source": [choice.replace('"', '""') for choice in validation.choices]}
+    if least is not None and most is not None:
+        return {"validate": "decimal", "criteria": "between", "minimum": least, "maximum": most}
+    if least is not None:
+        return {"validate": "decimal", "criteria": ">=", "value": least}
+    if most is not None:
+        return {"validate": "decimal", "criteria": "<=", "value": most}
+    return {"validate": "any"}
+
+
+def _shortened(words: str, longest: int) -> str:
+    words = printable(words)
+    return words if len(words) <= longest else words[: longest - 1] + "…"
 
 
 def _set_up_printing(page: Worksheet, sheet: Sheet) -> None:
     """As few pages wide as stays readable, with the frozen headers on every page."""
-    widths, area = _widths(sheet), sheet.print_area
+    widths, area = sheet.column_widths(), sheet.print_area
     for first, count in sheet.folded:
         widths |= dict.fromkeys(range(first, first + count), 0.0)
     columns = range(area.left, area.left + area.width) if area else range(extent(sheet)[1])
     pages = 1 + int(sum(widths.get(column, _DEFAULT_WIDTH) for column in columns) // _WIDEST_PAGE)
-    page.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
-    page.page_setup.orientation = "portrait" if sheet.portrait else "landscape"
-    page.page_setup.fitToWidth, page.page_setup.fitToHeight = pages, 0
-    page.page_margins = PageMargins(0.5, 0.5, 0.5, 0.6, 0.3, 0.3)
-    page.oddFooter.center.text = "&A, page &P of &N"  # type: ignore[union-attr]
+    page.fit_to_pages(pages, 0)
+    if sheet.portrait:
+        page.set_portrait()
+    else:
+        page.set_landscape()
+    page.set_margins(left=0.5, right=0.5, top=0.5, bottom=0.6)
+    page.set_footer("&C&A, page &P of &N")
     if area:
-        page.print_area = area.address()
-    if sheet.freeze[0]:
-        page.print_title_rows = f"1:{sheet.freeze[0]}"
-    if sheet.freeze[1] and pages > 1:
-        page.print_title_cols = f"A:{column_letters(sheet.freeze[1] - 1)}"
+        page.print_area(*_corners(area))
+    frozen_rows, frozen_columns = sheet.freeze
+    if frozen_rows:
+        page.repeat_rows(0, frozen_rows - 1)
+    if frozen_columns and pages > 1:
+        page.repeat_columns(0, frozen_columns - 1)
+
+
+def _corners(area: Area) -> tuple[int, int, int, int]:
+    return area.top, area.left, area.top + area.height - 1, area.left + area.width - 1
