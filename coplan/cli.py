@@ -18,6 +18,7 @@ COMMANDS = ("solve", "new", "check", "convert", "compare", "sweep", "fit")
 _EPILOG = """to begin:
   coplan new plan.xlsx --example gloves
   coplan solve plan.xlsx
+  coplan new mine.xlsx --forecast
 
 exit status: 0 a plan or answer, 2 bad input or usage, 3 no plan can exist, 1 anything else"""
 _STAND_INS = {"−": "-", "–": "-", "—": "-", "×": "x", "≤": "<=", "≥": ">=", "…": "...", "²": "^2", "→": "->"}

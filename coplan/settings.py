@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from coplan.errors import InputError
 from coplan.fields import check_fields, declare
+from coplan.timeline.period import LENGTHS
 
 DEFAULT_GAP = 1e-3
 DEFAULT_TIME_LIMIT = 30.0
@@ -24,6 +25,10 @@ class Settings:
         kind="flag")
     units: str | None = declare(
         None, "Units", "A note on the units of quantity and money. It is repeated on the results.", kind="text")
+    history_period: str | None = declare(
+        None, "History period",
+        "Only with a dated sales history: how long one period of the plan is, if its label does not say.",
+        kind="choice", choices=LENGTHS, advanced=True)
     solver: str = declare(
         "HiGHS", "Solver", "HiGHS, or the name of another solver that PuLP finds on this computer.",
         kind="text", advanced=True)

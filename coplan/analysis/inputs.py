@@ -1,8 +1,10 @@
 """What the analyses take besides a model."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 FITTED_CURVES = ("linear", "isoelastic", "exponential")
+NAMED_COLUMNS = ("product", "price", "quantity", "revenue", "date", "market")  # of a history, by a flag or a setting
 
 
 @dataclass(frozen=True)
@@ -17,12 +19,13 @@ class Variation:
     item: str | None = None
 
 
-@dataclass(frozen=True)
-class Observation:
-    """One row of sales history."""
+class Observation(NamedTuple):
+    """One row of sales history. `date` is a day or a longer period, spelt as `Period.label` spells it."""
 
     product: str
     price: float
     quantity: float
     season: str | None = None
     advertising: float | None = None
+    date: str | None = None
+    market: str | None = None

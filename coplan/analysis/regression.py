@@ -1,160 +1,225 @@
-"""Least squares for quantity = γ·(f(P) + δW^r), with standard errors.
+"""Fits quantity = γ·(f(P) + δW^r), with a level for each market, and gives standard errors.
 
-A linear curve is fitted to the quantities, and the others to their logarithms. With no seasons and no advertising
-that is ordinary least squares. Prices, quantities and spends are scaled to about 1 while fitting.
+A linear curve is fitted to the quantities by least squares. The others are fitted to the logarithms, and then raised
+until each market and season has the total that it really had: logarithms alone give the typical quantity, which is
+below the mean. Where logarithms do not suit the sample, it is fitted by Poisson quasi-likelihood, which aims at the
+mean by itself. Prices, quantities and spends are scaled to about 1 while fitting.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import least_squares
 
+from coplan.analysis.least_squares import Linearised, minimise
+from coplan.analysis.sample import Sample, is_significant
 from coplan.model.curves import Array
 
 EXPONENTS = (0.05, 0.95)
-
-
-@dataclass(frozen=True)
-class Sample:
-    """N rows. `season` counts from 0; `spend` is None to leave advertising out, and `exponent` None to fit r."""
-
-    demand: str
-    price: Array
-    quantity: Array
-    season: Array
-    spend: Array | None = None
-    exponent: float | None = None
-
-    @property
-    def shift(self) -> Array:
-        """(N,) the measure of price in which f, or its logarithm, is linear."""
-        relative = self.price / self.price.mean()
-        return np.log(relative) if self.demand == "isoelastic" else relative - 1
-
-    @property
-    def determined(self) -> bool:
-        """Whether the rows tell price, seasons and advertising apart, with a row to spare for the errors."""
-        lift = [] if self.spend is None else [np.sqrt(self.spend / self.spend.max())]
-        count = self.season.max() + 1
-        if len(self.price) <= count + 1 + len(lift) + (self.spend is not None and self.exponent is None):
-            return False
-        within = [
-            x - (np.bincount(self.season, x) / np.bincount(self.season))[self.season] for x in (self.shift, *lift)
-        ]
-        return np.linalg.matrix_rank(np.column_stack(within), tol=1e-8) == len(within)
+_FIRST_ADVERTISING = (0.1, 0.5)  # δ and r, where the search starts
+_RAISINGS = 12  # rounds in which the markets and the seasons are raised in turn
+_RAISED = 1e-9  # how near to its total each season must come
+_NUDGE = 1e-6  # of an unknown, to see how far it moves a field
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """`values` and `errors` are by field of `Product`. The seasonality, one entry per season, averages 1."""
+    """`values` and `errors` are by field of `Product`, for all markets together. The seasonality averages 1."""
 
     values: dict[str, float]
     errors: dict[str, float]
     seasonality: Array
     seasonality_errors: Array
     r_squared: float
-    adjusted: Array  # (N,) each quantity as it would have been at a seasonality of 1 with no advertising
+    volume: float  # the sum of the fitted quantities
+    adjusted: Array  # (N,) each quantity as it would have been in all markets, at a seasonality of 1, unadvertised
 
 
 def estimate(sample: Sample) -> Estimate:
-    fit = _Fit(sample)
     with np.errstate(all="ignore"):
-        found = least_squares(
-            fit.residuals,
-            fit.start,
-            fit.jacobian,
-            (fit.low, fit.high),
-            ftol=1e-13,
-            xtol=1e-13,
-            gtol=1e-13,
-            max_nfev=300,
-        )
-        rows, unknowns = found.jac.shape
-        covariance = np.linalg.pinv(found.jac.T @ found.jac, 1e-13) * 2 * found.cost / (rows - unknowns)
+        fit, x = _best_fit(sample)
+        here = fit.linearised(x)
+        normal, r_squared = here.normal_matrix(len(x)), fit.r_squared(x)
+        variance = np.sum(here.residuals**2) / (len(sample.price) - len(x))
+        covariance = np.linalg.pinv(normal, 1e-13, True) * variance if np.isfinite(normal).all() else normal
 
         def errors(gradients: Array) -> Array:
-            return np.sqrt(np.maximum(np.einsum("ij,jk,ik->i", gradients, covariance, gradients), 0.0))
+            return np.sqrt(np.maximum(np.sum(gradients @ covariance * gradients, axis=1), 0.0))
 
-        values, steps = fit.fields(found.x), 1e-6 * np.eye(unknowns)
-        moved = [[fit.fields(found.x + sign * step)[name] for step in steps] for sign in (1, -1) for name in values]
-        rises, falls = np.split(np.array(moved), 2)
-        season, season_slopes = fit.seasonality(found.x)
-        _, lift = fit.parts(found.x)
-        spread = np.sum((fit.target - fit.target.mean()) ** 2)
+        x = fit.raised_to_the_mean(x)
+        values = fit.fields(x[None])
+        nudges = _NUDGE * np.eye(len(x))
+        up, down = fit.fields(x + nudges), fit.fields(x - nudges)
+        gradients = np.array([(up[name] - down[name]) / (2 * _NUDGE) for name in values])
+        season, season_slopes = fit.seasonality(x)
         return Estimate(
-            values={name: float(value) for name, value in values.items()},
-            errors=dict(zip(values, errors((rises - falls) / 2e-6).tolist(), strict=True)),
+            values={name: float(value[0]) for name, value in values.items()},
+            errors=dict(zip(values, errors(gradients).tolist(), strict=True)),
             seasonality=season,
             seasonality_errors=errors(season_slopes),
-            r_squared=float(1 - 2 * found.cost / spread) if spread > 1e-20 else 0.0,
-            adjusted=sample.quantity / season[sample.season] - fit.volume * lift,
+            r_squared=r_squared,
+            volume=float(fit.volume * np.maximum(fit.demand(x), 0.0).sum()),
+            adjusted=fit.adjusted(x),
         )
+
+
+def _best_fit(sample: Sample) -> tuple["_Fit", Array]:
+    """Markets on a linear curve get their own slopes where the rows show that they differ."""
+    shared = _Fit(sample)
+    x = minimise(shared)
+    if sample.demand != "linear" or shared.markets == 1 or not sample.every_market_varies:
+        return shared, x
+    if not shared.slopes_differ(x):
+        return shared, x
+    own = _Fit(replace(sample, own_slopes=True))
+    return own, minimise(own)
 
 
 class _Fit:
-    """The unknowns are a level and a slope, then log γ of each season after the first, then δ and r if fitted."""
+    """The unknowns are each market's level, the slopes, log γ of each season after the first, then δ and r."""
 
     def __init__(self, sample: Sample) -> None:
-        self.sample, self.shift, self.logs = sample, sample.shift, sample.demand != "linear"
-        self.volume, self.seasons = sample.quantity.mean(), sample.season.max() + 1
-        quantity = sample.quantity / self.volume
-        self.target = np.log(quantity) if self.logs else quantity
-        self.first_ad = 1 + self.seasons
-        self.spend = np.zeros(len(quantity)) if sample.spend is None else sample.spend / sample.spend.max()
-        means = np.bincount(sample.season, quantity) / np.bincount(sample.season)
-        level = quantity / (means / means.mean())[sample.season]
-        slope, intercept = np.polyfit(self.shift, np.log(level) if self.logs else level, 1)
-        ads = 0 if sample.spend is None else 1 + (sample.exponent is None)
-        self.start = np.array([intercept, -slope, *np.log(means[1:] / means[0]), *(0.1, 0.5)[:ads]])
-        self.low = [*[-np.inf] * self.first_ad, *(0.0, EXPONENTS[0])[:ads]]
-        self.high = [*[np.inf] * self.first_ad, *(np.inf, EXPONENTS[1])[:ads]]
+        self.sample, self.logs = sample, sample.demand != "linear"
+        self.poisson = self.logs and not sample.in_logarithms
+        self.volume = sample.market_sizes.sum()
+        self.sold, self.shares = sample.quantity / self.volume, sample.market_sizes / self.volume
+        self.markets, self.seasons = len(self.shares), sample.season.max() + 1
+        self.first_season = self.markets + (self.markets if sample.own_slopes else 1)
+        self.first_ad = self.first_season + self.seasons - 1
+        self.ads = 0 if sample.spend is None else 1 + (sample.exponent is None)
+        self.spend = np.zeros(len(self.sold)) if sample.spend is None else sample.spend / sample.spend.max()
+        self.share = self.shares[sample.market]
+        self.shift = sample.shift if self.logs else sample.shift * self.share
+        slope_places = self.markets + sample.market * sample.own_slopes
+        season_places = self.first_season + sample.season - 1  # the first season has no unknown, and a slope of 0
+        ad_places = [np.full(len(self.sold), self.first_ad + n) for n in range(self.ads)]
+        self.places = np.array([sample.market, slope_places, season_places, *ad_places])
+        self.start = self._start()
+        self.low = np.array([*[-np.inf] * self.first_ad, *(0.0, EXPONENTS[0])[: self.ads]])
+        self.high = np.array([*[np.inf] * self.first_ad, *(np.inf, EXPONENTS[1])[: self.ads]])
 
-    def advertising(self, x: Array) -> tuple[float, float]:
-        effect, exponent = (*x[self.first_ad :], self.sample.exponent, None)[:2]
-        return effect or 0.0, exponent or 0.5
+    def _start(self) -> Array:
+        """No response to price, and each market and season at its mean."""
+        season = self.sample.season
+        means = np.bincount(season, self.sold) / np.bincount(season, self.share)
+        levels = self.shares * means[0]
+        slopes = np.zeros(self.first_season - self.markets)
+        rest = [*slopes, *np.log(means[1:] / means[0]), *_FIRST_ADVERTISING[: self.ads]]
+        return np.concatenate([np.log(levels) if self.logs else levels, rest])
+
+    def _factors(self, x: Array) -> Array:
+        """(K,) γ, with that of the first season as 1."""
+        return np.exp(np.concatenate([[0.0], x[self.first_season : self.first_ad]]))
+
+    def _advertising(self, x: Array) -> tuple[float, float]:
+        """δ and r."""
+        effect = x[self.first_ad] if self.ads else 0.0
+        return effect, x[-1] if self.ads == 2 else self.sample.exponent or _FIRST_ADVERTISING[1]
+
+    def _parts(self, x: Array) -> tuple[Array, Array, Array]:
+        """(N,) γ, f(P), and W^r in the row's market."""
+        line = x[self.sample.market] - x[self.places[1]] * self.shift
+        reach = self.share * self.spend ** self._advertising(x)[1] if self.ads else self.spend
+        return self._factors(x)[self.sample.season], np.exp(line) if self.logs else line, reach
+
+    def demand(self, x: Array) -> Array:
+        season, base, reach = self._parts(x)
+        return season * (base + self._advertising(x)[0] * reach)
+
+    def _errors(self, demand: Array) -> tuple[Array, Array]:
+        """(N,) the residuals, and how fast each moves with the demand."""
+        if self.poisson:
+            return (demand - self.sold) / np.sqrt(demand), 1 / np.sqrt(demand)
+        if self.logs:
+            return np.log(demand / self.sold), 1 / demand
+        counts = (self.sold > 0) | (demand >= 0)  # a line that runs below 0 where nothing was sold is not in error
+        return (demand - self.sold) * counts, counts * 1.0
+
+    def cost(self, x: Array) -> float:
+        demand = self.demand(x)
+        if self.poisson:
+            ratio = np.where(self.sold > 0, self.sold / demand, 1.0)
+            return float(2 * np.sum(self.sold * np.log(ratio) - self.sold + demand))
+        return float(np.sum(self._errors(demand)[0] ** 2))
+
+    def linearised(self, x: Array) -> Linearised:
+        (season, base, reach), (effect, _) = self._parts(x), self._advertising(x)
+        demand = season * (base + effect * reach)
+        by_level = season * base if self.logs else season
+        slopes = [by_level, -by_level * self.shift, demand * (self.sample.season > 0)]
+        if self.ads:
+            by_exponent = season * effect * reach * np.log(np.where(self.spend > 0, self.spend, 1.0))
+            slopes += [season * reach, by_exponent][: self.ads]
+        residuals, weights = self._errors(demand)
+        return Linearised(residuals, np.array(slopes) * weights, self.places)
+
+    def slopes_differ(self, x: Array) -> bool:
+        """Whether, market by market, what is left unexplained still moves with the price."""
+        here, market = self.linearised(x), self.sample.market
+        by_level, by_slope = here.slopes[:2]
+        overlap = np.bincount(market, by_level * by_slope) / np.bincount(market, by_level**2)
+        tilt = by_slope - overlap[market] * by_level
+        gain = np.nansum(np.bincount(market, tilt * here.residuals) ** 2 / np.bincount(market, tilt**2))
+        cost, added = self.cost(x), self.markets - 1
+        return is_significant(cost, cost - gain, added, len(self.sold) - len(x) - added)
+
+    def r_squared(self, x: Array) -> float:
+        """Of the variation within markets, so that their sizes earn no credit."""
+        market, in_logs = self.sample.market, self.sample.in_logarithms
+        target = np.log(self.sold) if in_logs else self.sold
+        spread = np.sum((target - (np.bincount(market, target) / np.bincount(market))[market]) ** 2)
+        missed = np.sum((self.demand(x) - self.sold) ** 2) if self.poisson else self.cost(x)
+        return float(1 - missed / spread) if spread > 1e-20 else 0.0
+
+    def raised_to_the_mean(self, x: Array) -> Array:
+        if not self.sample.in_logarithms:
+            return x
+        x, market, season = x.copy(), self.sample.market, self.sample.season
+        effect = slice(self.first_ad, self.first_ad + 1)
+        for _ in range(_RAISINGS):
+            rises = np.bincount(season, self.sold) / np.bincount(season, self.demand(x))
+            x[self.first_season : self.first_ad] += np.log(rises[1:] / rises[0])
+            demand = self.demand(x)
+            x[: self.markets] += np.log(np.bincount(market, self.sold) / np.bincount(market, demand))
+            x[effect] *= self.sold.sum() / demand.sum()
+            if np.abs(rises - 1).max() < _RAISED:
+                break
+        return x
 
     def seasonality(self, x: Array) -> tuple[Array, Array]:
-        """(K,) γ, and (K, unknowns) its derivatives."""
-        season = np.exp(np.concatenate([[0.0], x[2 : self.first_ad]]))
-        season /= season.mean()
+        """(K,) γ averaging 1, and (K, unknowns) its derivatives."""
+        season = self._factors(x) / self._factors(x).mean()
         slopes = np.zeros((self.seasons, len(x)))
-        slopes[:, 2 : self.first_ad] = (np.diag(season) - np.outer(season, season) / self.seasons)[:, 1:]
+        by_log = np.diag(season) - np.outer(season, season) / self.seasons
+        slopes[:, self.first_season : self.first_ad] = by_log[:, 1:]
         return season, slopes
 
-    def parts(self, x: Array) -> tuple[Array, Array]:
-        """(N,) f(P) and δW^r."""
-        line, (effect, exponent) = x[0] - x[1] * self.shift, self.advertising(x)
-        return np.exp(line) if self.logs else line, effect * self.spend**exponent
+    def _whole_line(self, xs: Array) -> tuple[Array, Array]:
+        """For each row of unknowns, the level at the mean price and the slope, of all markets together."""
+        levels, slopes = xs[:, : self.markets], xs[:, self.markets : self.first_season]
+        slope = slopes @ self.shares if self.sample.own_slopes else slopes[:, 0]
+        return (np.exp(levels) if self.logs else levels).sum(axis=1), slope
 
-    def residuals(self, x: Array) -> Array:
-        """Demand stops at 0, so a line that runs below 0 where nothing was sold is not in error."""
-        demand = self.seasonality(x)[0][self.sample.season] * sum(self.parts(x))
-        if self.logs:
-            return np.log(demand) - self.target
-        return np.where((self.target == 0) & (demand < 0), 0.0, demand - self.target)
+    def adjusted(self, x: Array) -> Array:
+        (level,), (slope,) = self._whole_line(x[None])
+        season, base, _ = self._parts(x)
+        whole = level * np.exp(-slope * self.sample.shift) if self.logs else level - slope * self.sample.shift
+        share = base / whole if self.logs else self.share
+        return self.volume * self._factors(x).mean() * (whole + (self.sold - self.demand(x)) / (season * share))
 
-    def jacobian(self, x: Array) -> Array:
-        (base, lift), (_, exponent) = self.parts(x), self.advertising(x)
-        season, slopes = (values[self.sample.season] for values in self.seasonality(x))
-        level = base if self.logs else np.ones_like(base)
-        ads = [self.spend**exponent, lift * np.log(np.where(self.spend > 0, self.spend, 1.0))]
-        jacobian = slopes * (base + lift)[:, None]
-        jacobian[:, :2] = (season * [level, -level * self.shift]).T
-        jacobian[:, self.first_ad :] = (season * ads).T[:, : len(x) - self.first_ad]
-        if self.logs:
-            return jacobian / (season * (base + lift))[:, None]
-        return jacobian * ((self.target > 0) | (base + lift >= 0))[:, None]
-
-    def fields(self, x: Array) -> dict[str, float]:
-        """The unknowns in the planner's units."""
-        sample, (level, slope), price = self.sample, x[:2], self.sample.price.mean()
+    def fields(self, xs: Array) -> dict[str, Array]:
+        """For each row of unknowns, the fields in the planner's units."""
+        sample, price = self.sample, self.sample.price.mean()
+        level, slope = self._whole_line(xs)
+        mean_season = (1 + np.exp(xs[:, self.first_season : self.first_ad]).sum(axis=1)) / self.seasons
+        volume = self.volume * mean_season
         if sample.demand == "linear":
-            values = {"alpha": self.volume * (level + slope), "beta": self.volume * slope / price}
+            values = {"alpha": volume * (level + slope), "beta": volume * slope / price}
         elif sample.demand == "isoelastic":
-            values = {"alpha": self.volume * np.exp(level + slope * np.log(price)), "beta": slope}
+            values = {"alpha": volume * level * price**slope, "beta": slope}
         else:
-            values = {"alpha": self.volume * np.exp(level + slope), "beta": slope / price}
+            values = {"alpha": volume * level * np.exp(slope), "beta": slope / price}
         if sample.spend is not None:
-            effect, exponent = self.advertising(x)
-            values |= {"ad_effect": self.volume * effect / sample.spend.max() ** exponent, "ad_exponent": exponent}
+            exponent = xs[:, -1] if self.ads == 2 else np.full(len(xs), sample.exponent)
+            effect = volume * xs[:, self.first_ad] / sample.spend.max() ** exponent
+            values |= {"ad_effect": effect, "ad_exponent": exponent}
         return values

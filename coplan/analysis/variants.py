@@ -7,11 +7,11 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from coplan.analysis.history import name_key
 from coplan.analysis.inputs import Variation
 from coplan.errors import InputError, Problem
 from coplan.fields import Field, fields_of, is_list, suggest
 from coplan.model import Model, Product, Resource
+from coplan.names import key as name_key
 
 MAX_RUNS = 10_000
 FIELDS = {

@@ -14,10 +14,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from coplan.solver.milp import find_solver
     from coplan.wording import count, size_text
-    from coplan.workbook.solving import warnings_for
+    from coplan.workbook.solving import naming_cells, warnings_for
 
     document, book = common.load_input(args.input)
+    with naming_cells(book):
+        find_solver(document.settings.solver)
     warnings = warnings_for(document, book)
     common.print_warnings(warnings)
     verdict = f"No errors, but {count(len(warnings), 'warning')}" if warnings else "No problems"

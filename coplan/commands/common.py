@@ -38,8 +38,8 @@ def load_input(path: Path) -> tuple[Document, Book | None]:
 
     if path.suffix.lower() == ".json":
         return files.load(path), None
-    book = files.load_book(path)
-    return read_book(book), book
+    book, others = files.load_books(path)
+    return read_book(book, others), book
 
 
 def add_limits(parser: argparse.ArgumentParser) -> None:

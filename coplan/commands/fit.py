@@ -1,31 +1,58 @@
 """Estimate demand curves from sales history.
 
-The history has the columns product, price and quantity, and optionally season and advertising.
+The history is an export of sales, with a price or revenue and a quantity in each row. Dated rows are added up into
+periods. The usual headers are recognised, and a flag names any other column, or "none".
 """
 
 import argparse
+import gc
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from coplan.analysis.inputs import FITTED_CURVES
+from coplan.analysis.inputs import FITTED_CURVES, NAMED_COLUMNS
 from coplan.commands import common, studies
-from coplan.errors import Problem
+from coplan.errors import InputError, Problem
+from coplan.timeline.parse import DATE_ORDERS
+from coplan.timeline.period import LENGTHS
+
+if TYPE_CHECKING:
+    from coplan.analysis.fitting import Fit
+
+_COLUMNS = {
+    "product": "the column that tells the products apart",
+    "price": "the column of the price of one unit",
+    "quantity": "the column of units sold",
+    "revenue": "the column of money taken, in place of a price",
+    "date": "the column of dates",
+    "market": "the column of stores, regions or channels",
+}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", type=Path, metavar="HISTORY", help="a CSV file, or a workbook with a sales history")
     forms = f"the curve to fit: {', '.join(FITTED_CURVES)} (default: %(default)s)"
     parser.add_argument("--demand", type=str.lower, choices=FITTED_CURVES, default="linear", metavar="FORM", help=forms)
+    for role in NAMED_COLUMNS:
+        parser.add_argument(f"--{role}", metavar="C", help=_COLUMNS[role])
+    period = "the time that a curve is for (default: a plan's own period, or what suits the dates)"
+    parser.add_argument("--period", type=str.lower, choices=LENGTHS, help=period)
+    parser.add_argument("--dates", type=str.lower, choices=DATE_ORDERS, help="how to read 03/04/2027, if in doubt")
+    parser.add_argument("--no-seasons", action="store_true", help="fit no seasonality")
     studies.add_outputs(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from coplan.analysis.fitting import AD_FIELDS, fit
-    from coplan.workbook.files import load_history
+    from coplan.analysis.fitting import AD_FIELDS
     from coplan.workbook.report.fit_sheets import fit_sheets
 
     studies.check_output(args)
     warnings: list[Problem] = []
-    found = fit(load_history(args.input, warnings), args.demand)
+    gc.disable()  # a million rows hold no cycles, and looking for some would take a third of the time
+    try:
+        found = _fit(args, warnings)
+    finally:
+        gc.enable()
     if args.json:
         common.print_json(found.to_dict())
     else:
@@ -49,9 +76,31 @@ def run(args: argparse.Namespace) -> int:
             for curve in found
             if curve.seasonality
         )
+        studies.print_lines(found.notes)
     common.print_warnings([*warnings, *(Problem(text, product=c.name) for c in found for text in c.warnings)])
-    studies.save(args, lambda: fit_sheets(found.products))
+    studies.save(args, lambda: fit_sheets(found))
     return 0
+
+
+def _fit(args: argparse.Namespace, warnings: list[Problem]) -> "Fit":
+    """Flags override what a plan says about its own history."""
+    from coplan.analysis.fitting import fit_history
+    from coplan.analysis.history.prepared import History
+    from coplan.workbook import files
+
+    options, period = files.plan_around_history(args.input)
+    named = {role: header for role in NAMED_COLUMNS if (header := getattr(args, role)) is not None}
+    if args.input.suffix.lower() == ".json" and (named or args.dates):
+        raise InputError("The history in a JSON file has fixed fields. Leave out the flags that name columns.")
+    order = args.dates or options.date_order
+    options = replace(options, columns={**options.columns, **named}, date_order=order, by_flags=True)
+    notes: list[str] = []
+    rows = files.load_history(args.input, warnings, options, notes)
+    history = History(rows, args.period or period, seasons=not args.no_seasons)
+    if args.period and not history.length:
+        raise InputError(f"{args.input} has no dates to add up into {args.period}s. Name their column with --date.")
+    warnings += map(Problem, history.doubts)
+    return fit_history(history, args.demand, notes)
 
 
 def _figure(value: float | None) -> str:

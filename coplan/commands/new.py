@@ -12,6 +12,7 @@ _PRODUCTS, _PERIODS = 3, 6
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("output", type=Path, metavar="OUT.xlsx", help="the workbook to write")
+    parser.add_argument("--forecast", action="store_true", help="lay it out for a forecast, in place of α and β")
     parser.add_argument("--products", type=_positive, metavar="N", help=f"rows for products (default: {_PRODUCTS})")
     parser.add_argument("--periods", type=_positive, metavar="T", help=f"columns for periods (default: {_PERIODS})")
     parser.add_argument("--example", type=str.lower, choices=EXAMPLE_NAMES, help="a filled-in example instead")
@@ -27,13 +28,15 @@ def run(args: argparse.Namespace) -> int:
     output, sized = args.output, args.products or args.periods
     if args.example and sized:
         raise InputError("An example has its own size. Give either --example, or --products and --periods.")
+    if args.example and args.forecast:
+        raise InputError("An example has its own layout. Give either --example or --forecast.")
     if output.is_file() and not args.force:
         raise InputError(f"{output} already exists. Choose another name, or add --force to replace it.")
     common.check_output(output)
     if sized:
-        save_sheets(blank_sheets(args.products or _PRODUCTS, args.periods or _PERIODS), output)
+        save_sheets(blank_sheets(args.products or _PRODUCTS, args.periods or _PERIODS, args.forecast), output)
     else:
-        content = template_path(args.example or "blank").read_bytes()
+        content = template_path(args.example or ("forecast" if args.forecast else "blank")).read_bytes()
         with replacing(output) as draft:
             draft.write_bytes(content)
     name = f'"{output}"' if " " in str(output) else output

@@ -8,13 +8,12 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
 
+from coplan.names import key, tidy
 from coplan.workbook.grid import CellError, Uncalculated, Value
 
 YES = {"yes", "y", "true", "t", "on", "1", "x", "✓", "✔", "ja", "oui", "si", "sí", "sim", "wahr", "vrai"}
 NO = {"no", "n", "false", "f", "off", "0", "nein", "nee", "non", "não", "falsch", "faux"}
 
-_INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\u00ad]")
-_SPACES = re.compile("[\u00a0\u2007\u2009\u202f]")
 _CURRENCY = r"(?:(?:US|[ACR]|NZ|HK)?\$|[€£¥₹₩₽₺₪฿]|USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|INR|SEK|NOK|DKK|PLN|kr\.?|zł)"
 _AMOUNT = re.compile(
     rf"(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<inner>[-+]?)(?P<digits>[.,]?\d(?:[\d.,' ]*[\d.])?)"
@@ -27,21 +26,6 @@ _DIGITS = {
     ",": re.compile(r"(\d*|[1-9]\d{0,2}([.' ])\d{3}(\2\d{3})*)(,\d*)?"),
 }
 _LONGEST_NUMBER = 60  # characters
-
-
-def tidy(text: str) -> str:
-    """Text without the spaces and marks that nobody can see."""
-    return (text if text.isascii() else _SPACES.sub(" ", _INVISIBLE.sub("", text))).strip()
-
-
-def key(text: str) -> str:
-    """What two spellings of one name share: all but letter case, spacing and the way that accents are stored."""
-    return " ".join(unicodedata.normalize("NFKC", tidy(text)).casefold().split())
-
-
-def letters(text: str) -> str:
-    """What two spellings of one header share: "Set-up cost:" and "setup_cost" give the same."""
-    return "".join(filter(str.isalnum, key(text)))
 
 
 def is_blank(value: Value) -> bool:
@@ -61,6 +45,14 @@ def as_text(value: Value) -> str:
     if isinstance(value, datetime):
         return value.date().isoformat() if value.time() == time() else value.isoformat(" ", "minutes")
     return "" if value is None else str(value)
+
+
+def text_or_blank(value: Value) -> str:
+    """The cell as text, and empty if it shows an error."""
+    try:
+        return as_text(value)
+    except ValueError:
+        return ""
 
 
 def as_flag(value: Value) -> bool:
@@ -117,7 +109,10 @@ def _check_calculated(value: Value) -> None:
     if isinstance(value, CellError):
         raise ValueError(f"shows {value.text}. Mend the cell, or type its value.")
     if isinstance(value, Uncalculated):
-        raise ValueError("is a formula with no saved value. Open the workbook in Excel and save it, or type the value.")
+        raise ValueError(
+            "is a formula with no saved value. Open the workbook, recalculate it (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 "
+            "in LibreOffice) and save it, or type the value. Saving alone may keep a wrong 0."
+        )
 
 
 def _finite(value: int | float | Decimal) -> float:

@@ -10,7 +10,10 @@ from coplan.settings import Settings
 
 @dataclass(frozen=True)
 class Document:
-    """`fitted` names the products whose α and β were left blank, and come from the history."""
+    """`fitted` names the products whose α and β were left blank, and come from the history.
+
+    `history_notes` says how the history was read.
+    """
 
     model: Model
     settings: Settings = field(default_factory=Settings)
@@ -18,3 +21,4 @@ class Document:
     history: tuple[Observation, ...] = ()
     fitted: tuple[str, ...] = ()
     warnings: tuple[Problem, ...] = field(default=(), compare=False)
+    history_notes: tuple[str, ...] = field(default=(), compare=False)

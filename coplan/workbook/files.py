@@ -1,23 +1,31 @@
 """Reading and writing a planner's files. openpyxl is slow to load, so it is imported only for a workbook."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 from coplan.analysis.inputs import Observation
 from coplan.errors import InputError, Problem
 from coplan.model import Model
+from coplan.timeline.labels import length_of
+from coplan.timeline.period import LENGTHS
 from coplan.workbook.document import Document
 from coplan.workbook.grid import Book
 from coplan.workbook.inputs.input_sheets import input_sheets
-from coplan.workbook.layout import HISTORY, sheet_role
-from coplan.workbook.limits import MAX_TEXT, check_limit
-from coplan.workbook.reading.reader import is_input_sheet, read_book, read_history, wants_percent
+from coplan.workbook.layout import HISTORY, may_be_meant_as_input, sheet_role
+from coplan.workbook.limits import MAX_CSV_BYTES, MAX_TEXT, check_limit
+from coplan.workbook.reading.history.export import Export, HistoryOptions
+from coplan.workbook.reading.reader import is_input_sheet, read_book, wants_percent
+from coplan.workbook.reading.table import Findings, Table
+from coplan.workbook.reading.typed import Typed
 from coplan.workbook.storage.atomic import FilePath, replacing
 from coplan.workbook.storage.json_file import parse_json, to_json
 from coplan.workbook.storage.text_files import csv_grid, decode
+
+if TYPE_CHECKING:
+    from coplan.workbook.storage.xlsx import Package
 
 WORKBOOKS = (".xlsx", ".xlsm")
 _SAVE_AS = "Open it, and use Save As to make an Excel Workbook (.xlsx)."
@@ -37,37 +45,86 @@ def write(model: Model, path: FilePath) -> None:
 
 def load(path: FilePath) -> Document:
     if _suffix(path) != ".json":
-        return read_book(load_book(path))
+        return read_book(*load_books(path))
     warnings: list[Problem] = []
-    return replace(parse_json(_text(path, warnings)), warnings=tuple(warnings))
+    document = parse_json(_text(path, warnings))
+    return replace(document, warnings=(*warnings, *document.warnings))
 
 
 def load_book(path: FilePath) -> Book:
-    """The input sheets of a workbook. No other sheet is parsed."""
-    return _load_sheets(path, lambda names: list(filter(is_input_sheet, names)))
+    """The input sheets of a workbook."""
+    return load_books(path)[0]
 
 
-def load_history(path: FilePath, warnings: list[Problem] | None = None) -> tuple[Observation, ...]:
-    """The history in a CSV or JSON file, or on a workbook's history sheet or only sheet. Adds to `warnings`."""
+def load_books(path: FilePath) -> tuple[Book, Book]:
+    """The input sheets of a workbook, and the top left of the other sheets that may have been meant as inputs."""
+    with _package(path) as package:
+        inputs = package.grids(list(filter(is_input_sheet, package.sheets)), wants_percent)
+        others = [name for name in package.sheets if name not in inputs and may_be_meant_as_input(name)]
+        return inputs, package.glimpses(others)
 
-    def choose(names: list[str]) -> list[str]:
-        return [name for name in names if sheet_role(name) == HISTORY] or (names if len(names) == 1 else [])
 
+def load_history(
+    path: FilePath,
+    warnings: list[Problem] | None = None,
+    options: HistoryOptions | None = None,
+    notes: list[str] | None = None,
+) -> tuple[Observation, ...]:
+    """The history in a CSV or JSON file, or on a workbook's history sheet or only sheet.
+
+    Adds to `warnings`, and to `notes` an account of how it was read.
+    """
+    from coplan.workbook.reading.history.rows import read_rows
+
+    findings, options = Findings(warnings=[] if warnings is None else warnings), options or HistoryOptions()
+    found, tables = [], []
     if _suffix(path) == ".json":
         found = [load(path).history]
-    elif _suffix(path) in WORKBOOKS + _OTHER_WORKBOOKS:
-        found = [read_history(grid, warnings) for grid in _load_sheets(path, choose).values() if grid.rows]
+    elif is_workbook(path):
+        with _package(path) as package:
+            names = [name for name in package.sheets if sheet_role(name) == HISTORY]
+            grids = package.grids(names or (list(package.sheets) if len(package.sheets) == 1 else []), wants_percent)
+        tables = [Table(grid, findings) for grid in grids.values()]
     else:
-        grid, mark = csv_grid(Path(path).name, _text(path, [] if warnings is None else warnings))
-        found = [read_history(grid, warnings, mark)]
+        text = _text(path, findings.warnings, MAX_CSV_BYTES)
+        grid, mark = csv_grid(Path(path).name, text, list(options.columns.values()))
+        del text  # it may be hundreds of megabytes
+        tables = [Table(grid, findings, mark)]
+    for table in tables:
+        export = Export(table, options)
+        found.append(read_rows(export))
+        findings.raise_problems()
+        (notes if notes is not None else []).extend(export.notes)
     if len(found := list(filter(None, found))) > 1:
         raise InputError(f"{path} has two sheets of sales history. Remove or rename one.")
     if not found:
         raise InputError(
-            f"{path} has no sales history. Give a row for each past period under the headers Product, Price and "
-            f'Quantity. In a workbook, put them on a sheet named "{HISTORY}".'
+            f"{path} has no sales history. Give a row for each sale or past period under the headers Product, Price "
+            f'and Quantity. In a workbook, put them on a sheet named "{HISTORY}".'
         )
     return found[0]
+
+
+def plan_around_history(path: FilePath) -> tuple[HistoryOptions, str | None]:
+    """What a plan says about its history: how to read it, and the length of a period. Faults in the plan are no bar."""
+    if _suffix(path) == ".json":
+        document = load(path)
+        return HistoryOptions(), document.settings.history_period or length_of(document.model.periods)
+    if not is_workbook(path):
+        return HistoryOptions(), None
+    with _package(path) as package:
+        names = [name for name in package.sheets if sheet_role(name) not in (None, HISTORY)]
+        book = package.grids(names if len(package.sheets) > 1 else [], wants_percent)
+    try:
+        typed = Typed(book)
+    except InputError:
+        return HistoryOptions(), None
+    stated = typed.settings.get("history_period")
+    return typed.history_options(), stated if stated in LENGTHS else length_of(typed.periods)
+
+
+def is_workbook(path: FilePath) -> bool:
+    return _suffix(path) in WORKBOOKS + _OTHER_WORKBOOKS
 
 
 def save(document: Document, path: FilePath) -> None:
@@ -103,15 +160,16 @@ def _opened(path: FilePath) -> Iterator[IO[bytes]]:
         raise InputError(f"Cannot read {path}: {fault.strerror or fault}. {remedy}") from None
 
 
-def _text(path: FilePath, warnings: list[Problem]) -> str:
+def _text(path: FilePath, warnings: list[Problem], most_bytes: int = MAX_TEXT) -> str:
     with _opened(path) as file:
-        check_limit(Path(path).stat().st_size, MAX_TEXT, "bytes")
+        check_limit(Path(path).stat().st_size, most_bytes, "bytes")
         if (content := file.read()).startswith((b"PK\x03\x04", _COMPOUND_FILE)):
             raise InputError("It is a workbook, not text. Give it a name that ends in .xlsx.")
         return decode(content, warnings)
 
 
-def _load_sheets(path: FilePath, choose: Callable[[list[str]], list[str]]) -> Book:
+@contextmanager
+def _package(path: FilePath) -> Iterator["Package"]:
     from coplan.workbook.storage.xlsx import DAMAGED, Package
 
     with _opened(path) as file:
@@ -130,8 +188,7 @@ def _load_sheets(path: FilePath, choose: Callable[[list[str]], list[str]]) -> Bo
                 f"It is not an Excel workbook inside. {_SAVE_AS}" if start else "It is empty. Copy it again."
             )
         try:
-            package = Package(file)
-            return package.grids(choose(list(package.sheets)), wants_percent)
+            yield Package(file)
         except InputError:
             raise
         except (*DAMAGED, OverflowError, OSError):

@@ -5,32 +5,42 @@ import re
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
+from coplan.analysis.inputs import NAMED_COLUMNS
 from coplan.fields import REQUIRED, Field, fields_of
 from coplan.model import Model, Product, Resource
+from coplan.names import key, letters
 from coplan.settings import Settings
-from coplan.workbook.cells import key, letters
+from coplan.timeline.parse import DATE_ORDERS
 
 START, SETTINGS, PRODUCTS, CAPACITY, SEASONALITY = "Start", "Settings", "Products", "Capacity", "Seasonality"
-WHAT_IF = "What if"
+FORECAST, WHAT_IF = "Forecast", "What if"
 HISTORY = "Sales history"  # "History" is read too, but Excel keeps that name for itself and lets nobody type it
 
 VERSION = Field("Format version", "Leave this as it is.", name="version", aliases=("coplan format version",))
 SETTING_FIELDS = fields_of(Model) | fields_of(Settings) | {"version": VERSION}
 PRODUCT_FIELDS, RESOURCE_FIELDS = fields_of(Product), fields_of(Resource)
+PRODUCT_COLUMNS = {name: f for name, f in PRODUCT_FIELDS.items() if name != "forecast"}  # that has only its sheet
 # The sheets with a column per period, by name.
 PERIOD_SHEETS = {f.label: f for f in (*RESOURCE_FIELDS.values(), *PRODUCT_FIELDS.values()) if f.kind == "per_period"}
 
 # fmt: off
 HISTORY_FIELDS = {f.name: f for f in (
-    Field("Product", "The product's name or code.", "text", name="product", default=REQUIRED,
-          aliases=PRODUCT_FIELDS["name"].aliases),
-    Field("Price", "The price charged in one past period.", name="price", default=REQUIRED, least=None,
-          aliases=("unit price", "selling price", "average price")),
-    Field("Quantity", "What was sold at that price.", name="quantity", default=REQUIRED, least=None,
-          aliases=("qty", "quantity sold", "units sold", "units", "volume")),
+    Field("Product", "The product's name or code. An export may be pasted over this sheet, with its own headers.",
+          "text", name="product", default=REQUIRED),
+    Field("Price", "The price charged for one unit.", name="price", default=REQUIRED, least=None),
+    Field("Quantity", "What was sold at that price.", name="quantity", default=REQUIRED, least=None),
     Field("Season", "Optional: the period of the plan that this row is like, such as Jan.", "text", name="season"),
     Field("Advertising", "Optional: what was spent on advertising the product in that period.", name="advertising",
-          least=None, aliases=("ad spend", "advertising spend")),
+          least=None),
+    Field("Date", "Optional: the day, week or month of the sale. Without dates, each row is one whole period.", "text",
+          name="date"),
+    Field("Market", "Optional: the store, region or channel. Each gets its own level of sales.", "text", name="market"),
+)}
+# Rows that a planner may add to Settings. They say how this one export is read, so they are not written back.
+READING_FIELDS = {f.name: f for f in (
+    *(Field(f"{role.title()} column", f"The header of the history's {role} column.", "text", name=f"{role}_column")
+      for role in NAMED_COLUMNS),
+    Field("Date order", "How the history writes 03/04/2027.", "choice", name="date_order", choices=DATE_ORDERS),
 )}
 WHAT_IF_FIELDS = {f.name: f for f in (
     Field("Input", "The input to vary, such as Capacity, Advertising budget or Unit cost. Fill in one row or two.",
@@ -47,6 +57,7 @@ _RESULTS = re.compile(
     r"(summary|prices|production|setups|advertising|plan|capacity use|charts|problems|what[ -]if results?)"
     r"( *(\(.*\)|\d+))?"
 )
+_NEVER_INPUTS = re.compile(r"(start$|notes?\b|coplan record|comparison|demand fit|fit charts|price changes|orders).*")
 _REMARK = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\]|[,/]? *[$€£¥%]| in [A-Z]{3})[\s:*]*$")
 _LONGEST_HEADER = 300  # characters
 _ALIKE = 0.8  # the share of letters that a misspelling has in common with its word
@@ -126,6 +137,11 @@ _SHEETS = _sheet_spellings()
 def sheet_role(name: str) -> str | None:
     """The input sheet that this name stands for."""
     return None if _RESULTS.fullmatch(key(name)) else _SHEETS.get(letters(name))
+
+
+def may_be_meant_as_input(name: str) -> bool:
+    """Whether a sheet is neither an input, nor one of coplan's other sheets, nor marked as a note."""
+    return not (sheet_role(name) or _RESULTS.fullmatch(key(name)) or _NEVER_INPUTS.fullmatch(key(name)))
 
 
 @lru_cache(maxsize=256)

@@ -7,7 +7,7 @@ from coplan.workbook.inputs.input_sheets import blank_sheets, input_sheets
 from coplan.workbook.sheet import Sheet
 from coplan.workbook.storage.painter import save_sheets
 
-NAMES = ("blank", *EXAMPLES)
+NAMES = ("blank", "forecast", *EXAMPLES)
 
 
 def template_path(name: str) -> Path:
@@ -18,7 +18,9 @@ def template_path(name: str) -> Path:
 
 
 def template_sheets(name: str) -> list[Sheet]:
-    return blank_sheets(products=3, periods=12) if name == "blank" else input_sheets(EXAMPLES[name]())
+    if name in EXAMPLES:
+        return input_sheets(EXAMPLES[name]())
+    return blank_sheets(products=3, periods=12, forecast=name == "forecast")
 
 
 if __name__ == "__main__":

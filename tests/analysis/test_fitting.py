@@ -12,7 +12,9 @@ from scipy.stats import linregress
 
 import coplan
 from coplan.analysis.fitting import fitted_fields
-from coplan.analysis.history import observations, seasons_of
+from coplan.analysis.history.frames import observations
+from coplan.analysis.history.prepared import History
+from coplan.timeline.seasons import seasons_of
 
 CURVES = {
     "linear": (900, 150, lambda a, b, p: a - b * p),
@@ -36,11 +38,11 @@ def fit_of(prices, quantities, demand="linear", **columns):
 
 
 @pytest.mark.parametrize("demand", CURVES)
-def test_a_plain_fit_is_ordinary_least_squares(demand):
+def test_a_plain_fit_is_ordinary_least_squares_raised_to_the_mean(demand):
     history = generated(demand, noise=0.2)[["product", "price", "quantity"]]
     x = np.log(history.price) if demand == "isoelastic" else history.price
     line = linregress(x, history.quantity if demand == "linear" else np.log(history.quantity))
-    alpha = line.intercept if demand == "linear" else np.exp(line.intercept)
+    alpha = line.intercept if demand == "linear" else history.quantity.sum() / np.exp(line.slope * x).sum()
     found = coplan.fit(history, demand)["A"]
     assert (found.alpha, found.beta, found.r_squared) == pytest.approx((alpha, -line.slope, line.rvalue**2))
     errors = {"alpha": line.intercept_stderr * (1 if demand == "linear" else alpha), "beta": line.stderr}
@@ -87,10 +89,17 @@ def test_zeros_beyond_the_choke_price_do_not_bend_a_line():
     assert (found.alpha, found.beta) == pytest.approx((50, 10))
 
 
-def test_returns_and_zeros_are_left_out_of_logarithms_with_a_warning():
-    found = fit_of([1, 2, 4, 3, 3], [64, 16, 4, 0, -5], "isoelastic")
+def test_a_negative_row_is_left_out_with_a_warning():
+    found = fit_of([1, 2, 4, 3], [64, 16, 4, -5], "isoelastic")
     assert (found.alpha, found.beta, found.rows) == pytest.approx((64, 2, 3))
-    assert "negative" in found.warnings[0] and "quantity of 0" in found.warnings[1]
+    assert "negative" in found.warnings[0]
+
+
+def test_zeros_count_towards_the_mean():
+    """At each price, one period sells nothing and one sells twice 64/P²."""
+    found = fit_of([1, 1, 2, 2, 4, 4], [0, 128, 0, 32, 0, 8], "isoelastic")
+    assert (found.alpha, found.beta, found.fitted_volume) == pytest.approx((64, 2, 168))
+    assert "quantity of 0" in found.warnings[-1]
 
 
 @pytest.mark.parametrize(
@@ -147,7 +156,7 @@ def test_a_faulty_history_is_refused(history, words):
 
 
 def test_fitted_fields_follow_the_periods_and_hold_a_typed_exponent():
-    history = observations(generated("linear"))
+    history = History(observations(generated("linear")))
     fields = fitted_fields(history, "a", "linear", ["Q3 2027", "Q4 2027", "Q1 2028"])
     assert fields.pop("seasonality") == pytest.approx((1.5, 0.9, 0.6))
     assert fields == pytest.approx({"alpha": 900, "beta": 150, "ad_effect": 12, "ad_exponent": 0.4})
@@ -157,7 +166,7 @@ def test_fitted_fields_follow_the_periods_and_hold_a_typed_exponent():
 
 @pytest.mark.parametrize(("quantities", "demand"), [([5, 6, 7], "linear"), ([5, 5, 5], "linear"), ([7, 6, 5], "logit")])
 def test_no_plan_rests_on_a_curve_that_is_no_demand_curve(quantities, demand):
-    history = observations(pd.DataFrame({"product": "A", "price": [1, 2, 3], "quantity": quantities}))
+    history = History(observations(pd.DataFrame({"product": "A", "price": [1, 2, 3], "quantity": quantities})))
     with pytest.raises(coplan.InputError, match="Enter"):
         fitted_fields(history, "A", demand, ["1"])
 

@@ -83,3 +83,9 @@ def test_convert_spares_its_input_and_a_workbook_that_someone_has_worked_on():
     assert main(["convert", "a.json", "b.xlsx"]) == main(["convert", "b.xlsx", "b.xlsx", "--force"]) == 2
     assert "Mine" in openpyxl.load_workbook("b.xlsx")
     assert main(["convert", "a.json", "b.xlsx", "--force"]) == 0
+
+
+def test_check_refuses_a_solver_that_solve_would(tmp_path, capsys):
+    source = '{"periods": ["1"], "products": [{"name": "A", "alpha": 9, "beta": 1}], "settings": {"solver": "Abacus"}}'
+    (tmp_path / "plan.json").write_text(source, encoding="utf-8")
+    assert main(["check", str(tmp_path / "plan.json")]) == 2 and 'no solver "Abacus"' in capsys.readouterr().err

@@ -246,7 +246,8 @@ def beyond_the_limits(folder):
         text("deep.json", "[" * 31 + "]" * 31): "nesting",
         text("values.json", "[" + "[]," * limits.MAX_CELLS + "0]"): "values",
         text("size.json", json.dumps({"periods": list(range(1000)), "products": products})): "products × periods",
-        text("values.csv", "product,price,quantity\n" + "A,1,1\n" * (limits.MAX_CELLS // 3)): "values",
+        text("values.csv", "product,price,quantity\n" + "A,1,1\n" * (limits.MAX_CSV_ROWS + 1)): "rows",
+        text("wide.csv", "product,price,quantity\n" + "," * limits.MAX_CSV_VALUES): "values",
     }
 
 

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from coplan import Model, Product, Resource
+from coplan.analysis.history.prepared import MOST_MARKETS
 from coplan.analysis.variants import MAX_RUNS
 from coplan.fields import fields_of
 from coplan.model import checks
@@ -18,10 +19,14 @@ LIMITS = {
     "Resources": checks.MAX_RESOURCES,
     "Resources × periods": checks.MAX_RESOURCE_PERIODS,
     "Products × periods": checks.MAX_PRODUCT_PERIODS,
-    "Filled input cells, or values in a JSON or CSV file": limits.MAX_CELLS,
+    "Filled input cells, or values in a JSON file": limits.MAX_CELLS,
     "Cells that the input sheets span, blanks included": limits.MAX_SPAN,
     "Megabytes of input sheets, styles and text in a workbook, unpacked": limits.MAX_UNPACKED // 10**6,
-    "Megabytes of a JSON or CSV file": limits.MAX_TEXT // 10**6,
+    "Megabytes of a JSON file": limits.MAX_TEXT // 10**6,
+    "Rows of a CSV file": limits.MAX_CSV_ROWS,
+    "Values in a CSV file": limits.MAX_CSV_VALUES,
+    "Megabytes of a CSV file": limits.MAX_CSV_BYTES // 10**6,
+    "Markets of one product": MOST_MARKETS,
     "Levels of nesting in JSON or XML": limits.MAX_NESTING,
     "Runs in a what-if study": MAX_RUNS,
 }

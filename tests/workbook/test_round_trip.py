@@ -13,9 +13,9 @@ import coplan
 from coplan import InputError, Model, Product, Resource
 from coplan.analysis.inputs import Observation, Variation
 from coplan.fields import fields_of
+from coplan.names import key, tidy
 from coplan.settings import Settings
 from coplan.workbook import files
-from coplan.workbook.cells import key, tidy
 from coplan.workbook.document import Document
 from tests.workbook.books import model
 
@@ -95,7 +95,9 @@ def documents(draw):
         assume(False)
     chosen = some(gap=st.floats(0, 0.5), time_limit=LARGE, compare=st.booleans(), units=NAMES, solver=NAMES)
     studies = [Variation("setup_cost", (1.5, 0.0), products[0].name), Variation("ad_budget", (2.0, "unlimited"))]
-    rows = st.builds(Observation, st.just(products[0].name), SMALL, LARGE, st.none() | NAMES, st.none() | SMALL)
+    dates = draw(st.sampled_from([st.none(), st.sampled_from(["2026-03-04", "2026-12-31"]), st.just("Mar 2026")]))
+    seasons, markets = st.none() | NAMES, draw(st.sampled_from([st.none(), st.sampled_from(["North", "007"])]))
+    rows = st.builds(Observation, st.just(products[0].name), SMALL, LARGE, seasons, st.none() | SMALL, dates, markets)
     return Document(
         drawn, Settings(**chosen), tuple(studies[: draw(st.integers(0, 2))]), tuple(draw(st.lists(rows, max_size=3)))
     )

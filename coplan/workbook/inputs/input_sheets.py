@@ -21,6 +21,10 @@ Entry = Mapping[str, Any]  # a product or resource in the form of the JSON forma
 SPARE = 5  # marked rows below the last, which invite another
 VALIDATED = 2_000  # further rows that have help and validation
 _WHAT_IF_VALUES = 8
+_SHOWN_WITH_FORECAST = {  # the columns of Products that are shown or folded otherwise than with α and β
+    **dict.fromkeys(("demand", "today_price", "elasticity", "price"), True),
+    **dict.fromkeys(("alpha", "beta"), False),
+}
 _RIGHT, _LEFT, _CENTER = Style(align="right"), Style(align="left"), Style(align="center")
 _HEADER = replace(HEADER, wrap=False)  # not every program makes a wrapped row taller
 
@@ -31,14 +35,15 @@ def input_sheets(document: Document, live: bool = False) -> list[Sheet]:
     return _sheets(as_typed(document), document, live)
 
 
-def blank_sheets(products: int, periods: int) -> list[Sheet]:
-    """A workbook to fill in."""
+def blank_sheets(products: int, periods: int, forecast: bool = False) -> list[Sheet]:
+    """A workbook to fill in, with α and β or with a forecast."""
     if not (products >= 1 and 1 <= periods <= MAX_PERIODS and products * periods <= MAX_PRODUCT_PERIODS):
         limits = f"1 to {MAX_PERIODS:,} periods, and at most {MAX_PRODUCT_PERIODS:,} products × periods"
         raise InputError(Problem(f"A plan has 1 product or more, {limits}. Choose numbers within those limits."))
+    blank: dict[str, Any] = dict.fromkeys(layout.PRODUCT_FIELDS) | ({"forecast": [None] * periods} if forecast else {})
     source = {
         "periods": [str(period + 1) for period in range(periods)],
-        "products": [dict.fromkeys(layout.PRODUCT_FIELDS) | {"name": f"Product {n + 1}"} for n in range(products)],
+        "products": [blank | {"name": f"Product {n + 1}"} for n in range(products)],
         "resources": [{"name": "Line"}],
     }
     return _sheets(source, None)
@@ -47,18 +52,29 @@ def blank_sheets(products: int, periods: int) -> list[Sheet]:
 def _sheets(source: Mapping[str, Any], document: Document | None, live: bool = False) -> list[Sheet]:
     periods, products, resources = source["periods"], source["products"], source["resources"]
     settings = {**source, **(vars(document.settings) if document else {})}
-    sheets = [start_sheet(settings.get("units"), live), _settings(settings)]
-    sheets.append(_products(products, [entry["name"] for entry in resources], set(document.fitted) if document else ()))
-    for name, field in layout.PERIOD_SHEETS.items():
-        if field.name in layout.RESOURCE_FIELDS:
-            rows = {entry["name"]: entry.get(field.name) for entry in resources}
-        else:
-            rows = {e["name"]: e[field.name] if isinstance(e.get(field.name), list) else None for e in products}
-        if name in (layout.CAPACITY, layout.SEASONALITY) or any(values is not None for values in rows.values()):
+    by_forecast = all(entry.get("forecast") is not None for entry in products)
+    fitted = set(document.fitted) if document else ()
+    sheets = [start_sheet(settings.get("units"), live, by_forecast), _settings(settings)]
+    sheets.append(_products(products, [entry["name"] for entry in resources], fitted, by_forecast))
+    first = (layout.FORECAST, layout.CAPACITY) if by_forecast else (layout.CAPACITY, layout.SEASONALITY)
+    for name in dict.fromkeys([*first, *layout.PERIOD_SHEETS]):
+        field = layout.PERIOD_SHEETS[name]
+        rows = _rows_by_period(field, resources if field.name in layout.RESOURCE_FIELDS else products)
+        if name in first or any(values is not None for values in rows.values()):
             listed = {item: values for item, values in rows.items() if values is not None or not field.advanced}
             sheets.append(_by_period(name, field, listed, periods))
-    sheets.sort(key=lambda sheet: sheet.name in layout.PERIOD_SHEETS.keys() - {layout.CAPACITY, layout.SEASONALITY})
     return [*sheets, _what_if(document), _history(document)]
+
+
+def _rows_by_period(field: Field, entries: Sequence[Entry]) -> dict[str, Any]:
+    """Each item's values for a sheet of periods. A single value stays on Products, if that has a column for it."""
+    if field.name not in layout.PRODUCT_COLUMNS:
+        return {entry["name"]: entry.get(field.name) for entry in entries}
+    rows = {entry["name"]: entry[field.name] if isinstance(entry.get(field.name), list) else None for entry in entries}
+    if field.name == "seasonality":  # a forecast has its own
+        forecast = {entry["name"] for entry in entries if entry.get("forecast") is not None}
+        return {name: values for name, values in rows.items() if values or name not in forecast}
+    return rows
 
 
 def _settings(values: Mapping[str, Any]) -> Sheet:
@@ -79,16 +95,18 @@ def _settings(values: Mapping[str, Any]) -> Sheet:
     return sheet
 
 
-def _products(products: Sequence[Entry], resources: Sequence[str], fitted: Collection[str]) -> Sheet:
+def _products(products: Sequence[Entry], resources: Sequence[str], fitted: Collection[str], by_forecast: bool) -> Sheet:
     """The everyday columns, then the advanced ones in use, then the rest folded away."""
     shown: list[tuple[Field, str, list[Content]]] = []
     folded = list(shown)
-    for name, field in layout.PRODUCT_FIELDS.items():
+    for name, field in layout.PRODUCT_COLUMNS.items():
         everyday = not field.advanced and name != "seasonality"
+        if by_forecast and name in _SHOWN_WITH_FORECAST:
+            everyday = _SHOWN_WITH_FORECAST[name]
         left_to_fit = fitted if name == "ad_effect" else ()
         given = [e.get(name, field.default if everyday and e["name"] not in left_to_fit else None) for e in products]
         if name == "demand":  # a curve shows that a product called Total is no total
-            given = [e.get(name, field.default if mentions_total(e["name"]) else None) for e in products]
+            given = [e.get(name, field.default if everyday or mentions_total(e["name"]) else None) for e in products]
         split = [value for value in given if isinstance(value, Mapping) and value]
         single = [0.0 if value == {} else None if isinstance(value, list | Mapping) else value for value in given]
         in_use = any(value is not None for value in single) or (everyday and not split)

@@ -2,26 +2,28 @@
 
 from coplan.errors import InputError, Problem
 from coplan.model import Model
+from coplan.names import key
+from coplan.timeline import labels
 from coplan.workbook import cells
-from coplan.workbook.reading import periods
 from coplan.workbook.reading.read_periods import is_not_period
 from coplan.workbook.reading.table import mentions_total
 
 
 def check_names(model: Model) -> None:
     problems = []
-    for what, names, key in (
-        ("product", [product.name for product in model.products], cells.key),
-        ("resource", [resource.name for resource in model.resources], cells.key),
-        ("period", model.periods, periods.identity),
+    products, resources = ([item.name for item in items] for items in (model.products, model.resources))
+    for what, names, keys in (
+        ("product", products, map(key, products)),
+        ("resource", resources, map(key, resources)),
+        ("period", model.periods, labels.identities(model.periods)),
     ):
         first: dict[str, str] = {}
-        for name in names:
-            if (other := first.setdefault(key(name), name)) != name:
+        for name, known_as in zip(names, keys, strict=True):
+            if (other := first.setdefault(known_as, name)) != name:
                 problems.append(f"A workbook takes the {what}s {cells.quoted(other)} and {cells.quoted(name)} for one.")
-            elif not key(name):
+            elif not known_as:
                 problems.append(f"A workbook takes the {what} {name!r} for a blank.")
-    if periods.order_of(model.periods) == "jumbled":
+    if labels.order_of(model.periods) == "jumbled":
         problems.append(f"By their labels, the periods from {cells.quoted(model.periods[0])} on are out of order.")
     asides = list(filter(is_not_period, model.periods))
     totals = [resource.name for resource in model.resources if mentions_total(resource.name)]

@@ -1,6 +1,6 @@
 """The first sheet of a new workbook: how to start. Nothing on it is read."""
 
-from coplan.workbook.layout import CAPACITY, HISTORY, PRODUCTS, SEASONALITY, SETTINGS, START, WHAT_IF
+from coplan.workbook.layout import CAPACITY, FORECAST, HISTORY, PRODUCTS, SEASONALITY, SETTINGS, START, WHAT_IF
 from coplan.workbook.sheet import HEADING, NOTE, TITLE, Area, Sheet, Style
 
 _SECTIONS = {
@@ -20,7 +20,7 @@ _SECTIONS = {
         ("Another period", f"Add a column to {CAPACITY}, {SEASONALITY} and any other sheet that has periods."),
         (
             "No α and β?",
-            f"Give today's price, volume and elasticity (under More inputs), or paste past sales into {HISTORY}.",
+            f"Paste past sales into {HISTORY}, or start from a forecast: coplan new FILE.xlsx --forecast",
         ),
         (
             "More inputs",
@@ -33,18 +33,31 @@ _SECTIONS = {
         ),
     ],
 }
+_WITH_FORECAST = {  # the lines that differ, by their label above
+    f"1  {PRODUCTS}": (f"1  {PRODUCTS}", "Enter each product's price today, its elasticity and its costs."),
+    f"2  {CAPACITY}": (f"2  {FORECAST}", "Enter the units that you expect to sell in each period at today's price."),
+    f"3  {SEASONALITY}": (f"3  {CAPACITY}", "Enter what each machine or line has available in each period."),
+    "Another product": ("Another product", f"Add a row to {PRODUCTS}, and one with the same name to {FORECAST}."),
+    "Another period": ("Another period", f"Add a column to {FORECAST}, {CAPACITY} and any other sheet with periods."),
+    "No α and β?": (
+        "Elasticity",
+        "2 means that a price 1% higher sells 2% less. To keep a price, choose the curve fixed and a Given price.",
+    ),
+    "Values by period": ("Values by period", f'Add a sheet shaped like {FORECAST}, named "Unit cost", say.'),
+}
 _LIVE = {  # xlwings can neither give a cell help nor fold columns
     "Yellow cells": "These are your inputs. Formulas are fine. For help on every cell, run: coplan new FILE.xlsx",
     "More inputs": f"Scroll right on {PRODUCTS} for stock, price limits, orders and other curves. They may stay blank.",
 }
 
 
-def start_sheet(units: str | None, live: bool) -> Sheet:
+def start_sheet(units: str | None, live: bool, forecast: bool = False) -> Sheet:
     subtitle = units or "Use any units, but the same ones for quantity and for money on every sheet."
     sheet = Sheet(START, [["Prices, production and advertising, planned together"], [subtitle]], gridlines=False)
     sheet.widths = [(0, 1, 20), (1, 1, 100)]
     sheet.styles = [(Area(0, 0), TITLE), (Area(1, 0), NOTE)]
-    for heading, lines in _SECTIONS.items():
+    for heading, usual in _SECTIONS.items():
+        lines = [_WITH_FORECAST.get(line[0], line) for line in usual] if forecast else usual
         top = len(sheet.rows) + 1
         sheet.rows += [[], [heading]]
         sheet.rows += [[label, _LIVE.get(label, words) if live else words] for label, words in lines]

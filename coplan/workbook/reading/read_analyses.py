@@ -1,67 +1,23 @@
-"""The What if sheet and the sales history."""
+"""The What if sheet."""
 
-from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping
 from typing import Any
 
 from coplan.analysis import variants
-from coplan.analysis.inputs import Observation, Variation
+from coplan.analysis.inputs import Variation
 from coplan.errors import InputError
 from coplan.fields import Field, suggest
 from coplan.model import Model
+from coplan.names import key
 from coplan.workbook import cells
-from coplan.workbook.layout import HISTORY_FIELDS, RESOURCE_FIELDS, WHAT_IF_FIELDS, Headers
-from coplan.workbook.reading import periods
+from coplan.workbook.layout import RESOURCE_FIELDS, WHAT_IF_FIELDS, Headers
 from coplan.workbook.reading.read_items import Item
-from coplan.workbook.reading.table import Table, is_total
+from coplan.workbook.reading.read_periods import is_aside
+from coplan.workbook.reading.table import Table
 
-HISTORY_HEADERS = Headers(HISTORY_FIELDS.values())
 _WHAT_IF_HEADERS = Headers(WHAT_IF_FIELDS.values())
 _VARIABLES = Headers(variants.FIELDS.values())
 MAX_VARIATIONS = 2
-
-
-def read_observations(table: Table) -> tuple[Observation, ...]:
-    """The rows of a history. Columns that are not its own are ignored."""
-    columns = table.field_columns(HISTORY_HEADERS) if table.find_header(HISTORY_HEADERS) else {}
-    for column in sorted(set(range(table.width)) - set(columns.values())) if columns else ():
-        table.check_misspelt(column, HISTORY_HEADERS, columns)
-    if missing := [f.label for name, f in HISTORY_FIELDS.items() if f.required and name not in columns]:
-        message = f"No column is headed {' or '.join(missing)}. A history needs Product, Price and Quantity columns."
-        table.fault(max(table.top, 0), 0, message)
-        return ()
-    table.learn_decimal_mark([column for name, column in columns.items() if HISTORY_FIELDS[name].kind == "number"])
-    counts = Counter(table.text(row, columns["product"]) for row in table.body)
-    totals = {name for name, count in counts.items() if count == 1 and len(counts) > 1 and is_total(name)}
-    spellings: dict[str, str] = {}
-    observations, incomplete = [], []
-    for row in table.body:
-        blank = [n for n in ("price", "quantity") if table.at(row, columns[n]) is None]
-        name = table.text(row, columns["product"])
-        figures = any(cells.is_figure(table.at(row, columns[n])) for n in ("price", "quantity"))
-        if name in totals or len(blank) == 2 or (row == table.body[0] and not figures and counts[name] == 1):  # units
-            continue
-        if blank:
-            incomplete.append((row, columns[blank[0]]))
-            continue
-        entry = {name: _checked(table, row, column, HISTORY_FIELDS[name]) for name, column in columns.items()}
-        if name:
-            entry["product"] = spellings.setdefault(cells.key(name), name)
-            observations.append(Observation(**entry))
-    if incomplete:
-        message = f"Rows with a blank price or quantity are left out of the history: {len(incomplete):,} from here on."
-        table.warn(*incomplete[0], message)
-    return tuple(observations)
-
-
-def in_plan_words(history: Sequence[Observation], products: Collection[str]) -> tuple[Observation, ...]:
-    """The history with its products spelt as the plan spells them."""
-    names = {cells.key(name): name for name in products}
-    spelt = {name: names.get(cells.key(name), name) for name in {row.product for row in history}}
-    return tuple(
-        row if spelt[row.product] == row.product else replace(row, product=spelt[row.product]) for row in history
-    )
 
 
 def read_variations(table: Table, products: Mapping[str, Item], resources: Mapping[str, Item]) -> dict[int, Variation]:
@@ -73,9 +29,7 @@ def read_variations(table: Table, products: Mapping[str, Item], resources: Mappi
         return {}
     first = columns.get("values", max(columns.values()) + 1)
     others = [columns["field"], columns.get("item")]
-    listed = [
-        c for c in range(first, table.width) if c not in others and not periods.is_aside(table.text(table.top, c))
-    ]
+    listed = [c for c in range(first, table.width) if c not in others and not is_aside(table.text(table.top, c))]
     table.learn_decimal_mark(listed)
     variations = {}
     for row in table.body:
@@ -113,9 +67,9 @@ def check_study(table: Table, model: Model, variations: Mapping[int, Variation])
 
 def _item(table: Table, row: int, column: int, declared: Field, items: Mapping[str, Item]) -> str | None:
     name = table.read(row, column, cells.as_text, "The product or resource")
-    if name and cells.key(name) in items:
-        return items[cells.key(name)].name
-    if name and cells.key(name) not in ("all", "all products", "all resources"):
+    if name and key(name) in items:
+        return items[key(name)].name
+    if name and key(name) not in ("all", "all products", "all resources"):
         owner = "resource" if declared.name in RESOURCE_FIELDS else "product"
         hint = suggest(name, [item.name for item in items.values()])
         table.fault(row, column, f"There is no {owner} {cells.quoted(name)}. Correct it, or clear it for all.{hint}")

@@ -7,12 +7,12 @@ from typing import Any
 
 from coplan.errors import Problem
 from coplan.fields import Field, suggest
+from coplan.names import key, letters
 from coplan.workbook import cells
-from coplan.workbook.layout import CAPACITY, PRODUCT_FIELDS, Headers, closest, resource_header
-from coplan.workbook.reading.table import Table, Totals, is_total, mentions_total
-from coplan.workbook.sheet import address
+from coplan.workbook.layout import CAPACITY, PRODUCT_COLUMNS, PRODUCT_FIELDS, Headers, closest, resource_header
+from coplan.workbook.reading.table import Findings, Table, Totals, is_total, mentions_total
 
-PRODUCT_HEADERS = Headers(PRODUCT_FIELDS.values())
+PRODUCT_HEADERS = Headers(PRODUCT_COLUMNS.values())
 _MOST_BLANKS = 10  # warned of in one column
 
 
@@ -26,11 +26,11 @@ class Item:
 
     owner: str  # "product" or "resource"
     name: str
-    sheet: str
+    table: Table
     row: int
     columns: Mapping[Any, int]
     entry: dict[str, Any]
-    series: dict[str, tuple[str, int, Sequence[int]]] = field(default_factory=dict)
+    series: dict[str, tuple[Table, int, Sequence[int]]] = field(default_factory=dict)
 
     @property
     def about(self) -> dict[str, Any]:
@@ -39,10 +39,11 @@ class Item:
     def place(self, name: str | None, period: int | None = None, resource: str | None = None) -> tuple[str, str]:
         """The sheet and cell of a field, or of the item's name if the field has none."""
         if name in self.series:
-            sheet, row, columns = self.series[name]
-            return sheet, address(row, columns[period if period is not None and period < len(columns) else 0])
+            table, row, columns = self.series[name]
+            column = columns[period if period is not None and period < len(columns) else 0]
+            return table.name, table.address(row, column)
         column = self.columns.get((name or "", resource or ""), self.columns.get(name or "", self.columns["name"]))
-        return self.sheet, address(self.row, column)
+        return self.table.name, self.table.address(self.row, column)
 
 
 def read_products(table: Table, resources: Collection[str], listed: Collection[str]) -> dict[str, Item] | None:
@@ -75,8 +76,16 @@ def read_products(table: Table, resources: Collection[str], listed: Collection[s
                 shared = entry.get(declared.name)
                 entry[declared.name] = own if shared is None else dict.fromkeys(resources, shared) | own
         entry = {name: value for name, value in entry.items() if value is not None}
-        products[cells.key(name)] = Item("product", name, table.name, row, columns, {"name": name} | entry)
+        products[key(name)] = Item("product", name, table, row, columns, {"name": name} | entry)
     return products
+
+
+def product_names(table: Table) -> dict[str, str]:
+    """The names on Products by key, before its rows are judged. Nothing is noted."""
+    table = Table(table.grid, Findings())
+    columns = table.field_columns(PRODUCT_HEADERS) if table.find_header(PRODUCT_HEADERS) else {}
+    names = [table.text(row, columns["name"]) for row in table.body] if "name" in columns else []
+    return {key(name): name for name in names if name}
 
 
 def named_rows(
@@ -107,10 +116,11 @@ def named_rows(
                 table.fault(row, column, message)
         elif mentions_total(name) and not has_curve and not bare and totals.adds_up(row):
             table.warn(row, column, f"{cells.quoted(name)} adds up other rows, so it is not read as a {owner}.")
-        elif bare and not unstarted and cells.key(name) not in listed:
+        elif bare and not unstarted and key(name) not in listed:
             table.warn(row, column, f"{cells.quoted(name)} has no numbers, so it is taken as a note, not a {owner}.")
-        elif (earlier := first.setdefault(cells.key(name), row)) != row:
-            message = f"{cells.quoted(name)} is also in row {earlier + 1}. Give each {owner} one row and its own name."
+        elif (earlier := first.setdefault(key(name), row)) != row:
+            where = table.line(earlier, column)
+            message = f"{cells.quoted(name)} is also in {where}. Give each {owner} one row and its own name."
             table.fault(row, column, message)
         else:
             names[row] = name
@@ -119,12 +129,12 @@ def named_rows(
 
 def _resource_columns(table: Table, resources: Collection[str]) -> dict[tuple[str, str], int]:
     """The columns such as "Setup time: Line" or "Setup time (Line)", by field and resource, known or not."""
-    known = {cells.key(name): name for name in resources}
+    known = {key(name): name for name in resources}
     columns: dict[tuple[str, str], int] = {}
     unknown = []
     for column, text in table.words(table.top):
         options = _splits(text)
-        if match := next(((f, known[cells.key(rest)]) for f, rest in options if cells.key(rest) in known), None):
+        if match := next(((f, known[key(rest)]) for f, rest in options if key(rest) in known), None):
             declared, resource = match
             if columns.setdefault((declared.name, resource), column) != column:
                 table.fault(table.top, column, f'"{resource_header(declared, resource)}" has two columns. Remove one.')
@@ -132,7 +142,7 @@ def _resource_columns(table: Table, resources: Collection[str]) -> dict[tuple[st
             unknown.append((column, text, *options[0]))
     split = {name for name, _ in columns}
     for column, text, declared, rest in unknown:  # on its own, "Setup time (hours)" only states a unit
-        if ":" in text or declared.name in split or closest(cells.letters(rest), map(cells.letters, resources)):
+        if ":" in text or declared.name in split or closest(letters(rest), map(letters, resources)):
             message = f"There is no resource {cells.quoted(rest)} on {CAPACITY}. Add it, or correct this header."
             table.fault(table.top, column, message + suggest(rest, resources))
             columns[declared.name, rest] = column

@@ -4,33 +4,55 @@ import math
 import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from datetime import date
 
 from coplan.errors import Problem
 from coplan.fields import Field, suggest
 from coplan.model.checks import MAX_PERIODS
+from coplan.names import key, letters
+from coplan.timeline.labels import identities, pattern
+from coplan.timeline.period import Period
 from coplan.workbook import cells
-from coplan.workbook.grid import Uncalculated
-from coplan.workbook.layout import CAPACITY, PRODUCT_FIELDS, PRODUCTS, RESOURCE_FIELDS, Headers
+from coplan.workbook.grid import Uncalculated, Value
+from coplan.workbook.layout import CAPACITY, PRODUCTS, RESOURCE_FIELDS, Headers
 from coplan.workbook.limits import check_limit
-from coplan.workbook.reading import periods
 from coplan.workbook.reading.read_items import Item, named_rows
+from coplan.workbook.reading.reshape import CORNERS, in_usual_shape
 from coplan.workbook.reading.table import HEADER_SEARCH, TOLERANCE, Table, Totals, is_total, mentions_total
-from coplan.workbook.sheet import address
 
-_CORNERS = Headers([PRODUCT_FIELDS["name"], RESOURCE_FIELDS["name"]])
+TO_USE_FORECAST = (
+    "To plan on a forecast, clear the product's α, β, today's volume and seasonality, and give it today's price and "
+    "an elasticity, or a given price."
+)
 _RESOURCE_HEADERS = Headers(f for f in RESOURCE_FIELDS.values() if f.name != "name")
+
+
+def period_labels(values: Sequence[Value]) -> list[str]:
+    """The labels of a header's cells. Dates that all start a month are shown as months."""
+    days = [value for value in values if isinstance(value, date)]
+    monthly = all(cells.as_text(day) == f"{day.year:04}-{day.month:02}-01" for day in days)
+    return [
+        Period.containing(value, "month").label if monthly and isinstance(value, date) else cells.text_or_blank(value)
+        for value in values
+    ]
+
+
+def is_aside(header: str) -> bool:
+    """Whether a header marks a column of notes, and not a period or a value."""
+    return bool(re.match(r"(notes?|comments?|remarks?|description|units?|uom|check)\b", key(header)))
 
 
 def is_not_period(header: str) -> bool:
     """Whether a header marks a column of totals, notes, names or single values. "Sum" may be a summer."""
-    named = _CORNERS.find(header) or (len(cells.letters(header)) > 1 and _RESOURCE_HEADERS.find(header))
-    return (mentions_total(header) and cells.key(header) != "sum") or periods.is_aside(header) or bool(named)
+    named = CORNERS.find(header) or (len(letters(header)) > 1 and _RESOURCE_HEADERS.find(header))
+    return (mentions_total(header) and key(header) != "sum") or is_aside(header) or bool(named)
 
 
 class PeriodSheet:
     """One such sheet. `columns` and `labels` hold each period's column and label, by its identity."""
 
     def __init__(self, table: Table, declared: Field) -> None:
+        table = in_usual_shape(table, declared)
         self.table, self.field = table, declared
         self.owner = "resource" if declared.name in RESOURCE_FIELDS else "product"
         self.name_column = self._find_header()
@@ -47,7 +69,7 @@ class PeriodSheet:
         """The keys of the names that have numbers here."""
         table, columns = self.table, self.columns.values()
         rows = (row for row in table.body if any(cells.is_figure(table.at(row, column)) for column in columns))
-        return {cells.key(table.text(row, self.name_column)) for row in rows}
+        return {key(table.text(row, self.name_column)) for row in rows}
 
     def _find_header(self) -> int:
         """Start at the row headed "Product" or "Resource", or else at the first that is about as full as any."""
@@ -55,15 +77,15 @@ class PeriodSheet:
         rows = {r: [c for c in range(table.width) if table.at(r, c) is not None] for r in table.filled[:HEADER_SEARCH]}
         fullest = max(map(len, rows.values()))
         for row, filled in rows.items():
-            corners = [(_CORNERS.rank(text), column) for column, text in table.words(row) if _CORNERS.find(text)]
+            corners = [(CORNERS.rank(text), column) for column, text in table.words(row) if CORNERS.find(text)]
             if corners and 2 * len(filled) > fullest:
                 table.start_at(row)
                 return min(corners)[1]
         table.start_at(next(row for row, filled in rows.items() if len(filled) >= max(fullest - 1, min(fullest, 2))))
         column = min((filled[0] for row, filled in rows.items() if row > table.top), default=0)
         names = [table.text(row, column) for row in table.body]
-        turned = re.fullmatch(r"(period|month|week|date)s?", cells.key(table.text(table.top, column)))
-        if not names or (turned and all(map(periods.pattern, names))):
+        turned = re.fullmatch(r"(period|month|week|date)s?", key(table.text(table.top, column)))
+        if not names or (turned and all(map(pattern, names))):
             message = f'Lay this sheet out with "{self.owner.title()}" and the periods in one row, and names below.'
             table.fault(table.top, column, message)
             table.body = []
@@ -73,17 +95,16 @@ class PeriodSheet:
         table, top = self.table, self.table.top
         others = [c for c in range(table.width) if c != self.name_column and c not in self.fields.values()]
         headed = [c for c in others if table.read(top, c, cells.as_text, "The period's label")]
-        labels = dict(zip(headed, periods.labels_of([table.at(top, column) for column in headed]), strict=True))
+        labels = dict(zip(headed, period_labels([table.at(top, column) for column in headed]), strict=True))
         kept = [column for column in headed if not self._is_aside(column, labels)]
         if kept and kept[-1] > self.name_column:  # beside periods on the right, a word on the left heads an index
-            kept = [column for column in kept if column > self.name_column or periods.pattern(labels[column])]
+            kept = [column for column in kept if column > self.name_column or pattern(labels[column])]
         if not kept and not self.fields:
             kept = headed
         check_limit(len(kept), MAX_PERIODS, "periods")
-        for column in kept:
-            period = periods.identity(labels[column])
+        for column, period in zip(kept, identities([labels[column] for column in kept]), strict=True):
             if (first := self.columns.setdefault(period, column)) != column:
-                message = f"This period is also in {address(top, first)}. Give each its own label, with the year."
+                message = f"This period is also in {table.address(top, first)}. Give each its own label, with the year."
                 table.fault(top, column, message)
             self.labels.setdefault(period, labels[column])
         for column in others:
@@ -92,10 +113,10 @@ class PeriodSheet:
                     table.fault(top, column, "This column has numbers but no period. Enter its label, or clear it.")
                 else:
                     table.warn(top, column, "This column has no header, so its numbers are not used.")
-        shapes = Counter(periods.pattern(labels[column]) for column in kept)
-        foreign_months = shapes["*"] and shapes[None] > 1 and len(kept) <= len(periods.MONTHS)  # Sep, Okt, Nov, Dez
+        shapes = Counter(pattern(labels[column]) for column in kept)
+        foreign_months = shapes["month"] and shapes[None] > 1 and len(kept) <= 12  # Czech has "listopad" too
         for column in () if foreign_months else kept:
-            if shapes[periods.pattern(labels[column])] * 3 <= len(kept) and max(shapes.values()) > 1:
+            if shapes[pattern(labels[column])] * 3 <= len(kept) and max(shapes.values()) > 1:
                 self._doubt_period(column, labels[column], kept)
 
     def _is_aside(self, column: int, labels: Mapping[int, str]) -> bool:
@@ -105,8 +126,8 @@ class PeriodSheet:
             return True
         if is_total(label):
             return column == max(labels) and self._adds_up(column, [other for other in labels if other < column])
-        words = not periods.pattern(label) and bool(table.filled_in(column)) and not table.has_figures(column)
-        if words and not any(map(periods.pattern, labels.values())):
+        words = not pattern(label) and bool(table.filled_in(column)) and not table.has_figures(column)
+        if words and not any(map(pattern, labels.values())):
             table.warn(table.top, column, f"{cells.quoted(label)} holds only text, so it is not read as a period.")
         return words
 
@@ -142,11 +163,11 @@ class PeriodSheet:
         for row, name in named_rows(table, "resource", columns, numeric, listed).items():
             entry = {n: table.value(row, c, RESOURCE_FIELDS[n], resource=name) for n, c in self.fields.items()}
             entry = {field: value for field, value in entry.items() if value is not None}
-            items[cells.key(name)] = Item("resource", name, table.name, row, dict(columns), {"name": name} | entry)
+            items[key(name)] = Item("resource", name, table, row, dict(columns), {"name": name} | entry)
         return items
 
-    def fill(self, items: Mapping[str, Item], order: Sequence[str]) -> None:
-        """Give each item its row of values. `order` holds the periods' identities."""
+    def fill(self, items: Mapping[str, Item], order: Sequence[str], except_for: Collection[str] = ()) -> None:
+        """Give each item its row of values. `order` holds the periods' identities, and `except_for` items' keys."""
         if set(order) != set(self.columns):
             return
         columns = [self.columns[period] for period in order]
@@ -156,7 +177,11 @@ class PeriodSheet:
             rows = self._rows_of(items, columns)
             self._check_missing([item for name, item in items.items() if name not in rows], any_rows=bool(rows))
         for name, row in rows.items():
-            self._fill_item(items[name], row, columns)
+            if name not in except_for:
+                self._fill_item(items[name], row, columns)
+            elif any(self.table.at(row, column) is not None for column in columns):
+                message = f"This forecast is not used, as the product has its demand from elsewhere. {TO_USE_FORECAST}"
+                self.table.warn(row, self.name_column, message, **items[name].about)
 
     def _rows_of(self, items: Mapping[str, Item], columns: Sequence[int]) -> dict[str, int]:
         table = self.table
@@ -164,11 +189,13 @@ class PeriodSheet:
         home = PRODUCTS if self.owner == "product" else CAPACITY
         strays = []
         for row in table.body:
-            name = cells.key(table.text(row, self.name_column))
+            name = key(table.text(row, self.name_column))
             if name not in items:
                 strays.append(row)
             elif name in rows:
-                message = f"This {self.owner} is also in row {rows[name] + 1}. Keep one of the two rows."
+                message = (
+                    f"This {self.owner} is also in {table.line(rows[name], self.name_column)}. Keep one of the two."
+                )
                 table.fault(row, self.name_column, message, **items[name].about)
             else:
                 rows[name] = row
@@ -180,7 +207,7 @@ class PeriodSheet:
             if (not name or mentions_total(name)) and totals.adds_up(row):
                 continue
             if name:
-                hint = suggest(name, [item.name for key, item in items.items() if key not in rows])
+                hint = suggest(name, [item.name for known, item in items.items() if known not in rows])
                 message = f"{cells.quoted(name)} is not on {home}. Add it there, correct it or delete this row.{hint}"
                 table.fault(row, self.name_column, message)
             else:
@@ -192,7 +219,9 @@ class PeriodSheet:
         declared, table = self.field, self.table
         if declared.advanced:
             return
-        for item in (item for item in missing if declared.name not in item.entry):
+        for item in missing:
+            if declared.name in item.entry or (declared.name == "seasonality" and "forecast" in item.entry):
+                continue
             message = f"This product has no row on {table.name}. Add one; blank cells mean {declared.default:g}."
             problem = Problem(message, declared.name, item.name, None, None, *item.place("name"))
             (table.findings.add if declared.name == "seasonality" and any_rows else table.findings.warn)(problem)
@@ -202,48 +231,26 @@ class PeriodSheet:
         declared, table = self.field, self.table
         values, single = table.numbers(row, columns, declared, **item.about), item.entry.get(declared.name)
         blanks = [t for t, value in enumerate(values) if value is None]
+        if len(blanks) == len(values) and declared.name == "forecast":
+            if all(table.at(row, column) is None for column in columns):
+                table.fault(
+                    row, columns[0], "The forecast is blank. Enter the units wanted in each period.", **item.about
+                )
+            item.entry["forecast"] = 1.0  # a stand-in, so that the rest is still checked
+            return
         if len(blanks) == len(values) and not (declared.required and single is None):
             return
         if single is not None and not blanks and single not in values:
             message = f"{declared.header} is not used, as {table.name} gives one for every period. Clear one of them."
             sheet, cell = item.place(declared.name)
             table.findings.warn(Problem(message, declared.name, sheet=sheet, cell=cell, **item.about))
+        if declared.name == "forecast" and blanks:  # as a pivot table leaves them
+            table.warn(row, columns[blanks[0]], "The forecast is blank, so it is taken as 0. Type it to confirm.")
+            single = 0.0
         if single is None and blanks and not declared.advanced and not declared.required:
             message = f"{declared.header} is blank, so it is taken as {declared.default:g}. Type it to confirm."
             table.warn(row, columns[blanks[0]], message, **item.about)
         values = [single if value is None else value for value in values]
         uniform = self.owner == "resource" and values[0] is not None and len(set(values)) == 1
         item.entry[declared.name] = values[0] if uniform else values
-        item.series[declared.name] = table.name, row, columns
-
-
-def agree_on_periods(sheets: Sequence[PeriodSheet]) -> dict[str, str]:
-    """The periods' labels by identity, in order of time. Every sheet must have the same ones."""
-    sheets = [sheet for sheet in sheets if sheet.columns or not sheet.fields]
-    if not sheets:
-        return {}
-    sheets = [sheet for sheet in sheets if sheet.table.body] or sheets  # a header alone has nothing to disagree with
-    first = next((sheet for sheet in sheets if sheet.columns), sheets[0])
-    for sheet in sheets:
-        for one, other in ((sheet, first), (first, sheet)):
-            for period in [period for period in one.columns if period not in other.columns][:5]:
-                message = (
-                    f"The period {cells.quoted(one.labels[period])} is not on {other.table.name}. Give both sheets "
-                    'the same periods or, if this is not a period, put "Note" at the start of its header.'
-                )
-                one.table.fault(one.table.top, one.columns[period], message)
-    alike = [sheet for sheet in sheets if sheet.columns.keys() == first.columns.keys()]
-    forwards = {tuple(s.columns): s for s in reversed(alike) if periods.order_of([*s.labels.values()]) == "forwards"}
-    lead = next(iter(forwards.values())) if len(forwards) == 1 else first
-    for sheet in alike:
-        moved = [period for period, due in zip(sheet.columns, lead.columns, strict=True) if period != due]
-        if moved and len(forwards) != 1:
-            message = f"The periods are in another order on {lead.table.name}. Put them in order of time on both."
-            sheet.table.fault(sheet.table.top, sheet.columns[moved[0]], message)
-    if (order := periods.order_of([*lead.labels.values()])) in ("jumbled", "restarts"):
-        table, column = lead.table, min(lead.columns.values())
-        if order == "jumbled":
-            table.fault(table.top, column, "The periods are not in order of time. Put the earliest at the left.")
-        else:
-            table.warn(table.top, column, "The periods start again part-way. They are planned from left to right.")
-    return {period: first.labels[period] for period in lead.columns}
+        item.series[declared.name] = table, row, columns

@@ -3,13 +3,15 @@
 from typing import Any
 
 from coplan.errors import InputError, Problem
+from coplan.names import letters
 from coplan.schema import check_version
 from coplan.workbook import cells
-from coplan.workbook.layout import SETTING_FIELDS, Headers
+from coplan.workbook.layout import READING_FIELDS, SETTING_FIELDS, Headers
 from coplan.workbook.reading.table import HEADER_SEARCH, Table
 from coplan.workbook.sheet import address
 
-SETTING_HEADERS = Headers(SETTING_FIELDS.values())
+_FIELDS = SETTING_FIELDS | READING_FIELDS
+SETTING_HEADERS = Headers(_FIELDS.values())
 _WIDE_GAP = 0.05  # from here up, the planner may have meant a percentage
 
 
@@ -27,7 +29,7 @@ def read_settings(table: Table) -> tuple[dict[str, Any], dict[str, tuple[str, st
             unknown.append(row)
         elif rows.setdefault(declared.name, row) != row:
             table.fault(row, label_column, f"{declared.label} is also in row {rows[declared.name] + 1}. Keep one.")
-    values = {name: table.value(row, value_column, SETTING_FIELDS[name]) for name, row in rows.items()}
+    values = {name: table.value(row, value_column, _FIELDS[name]) for name, row in rows.items()}
     values = {name: value for name, value in values.items() if value is not None}
     places = {name: (table.name, address(row, value_column)) for name, row in rows.items()}
     try:
@@ -64,7 +66,7 @@ def _columns(table: Table) -> tuple[int, int]:
     first = min((row for row, column in labelled if column == label), default=len(table.grid.rows))
     for row in (row for row in rows if row < first):
         for column, text in table.words(row):
-            if cells.letters(text) in ("value", "values") and column != label:
+            if letters(text) in ("value", "values") and column != label:
                 table.start_at(row)
                 return label, column
     settings = [row for row, column in labelled if column == label]

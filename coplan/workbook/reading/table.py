@@ -12,12 +12,14 @@ import numpy as np
 
 from coplan.errors import InputError, Problem
 from coplan.fields import Field
+from coplan.names import key, letters, tidy
 from coplan.workbook import cells
 from coplan.workbook.grid import Grid, Value
 from coplan.workbook.layout import Headers
 from coplan.workbook.limits import MAX_PROBLEMS, MAX_SPAN, check_limit
 from coplan.workbook.sheet import address
 
+Place = tuple[int, int]  # a row and a column
 HEADER_SEARCH = 100  # filled rows in which a header is looked for
 TOLERANCE = 1e-3  # of a total that was typed, and so rounded
 _LONGEST_GROUP = 500  # rows in a subtotal
@@ -25,11 +27,17 @@ _TOTALS = r"(grand |sub[- ]?)?totals?|sum|average|avg|mean|summe|gesamt|totaal|t
 
 
 def is_total(name: str) -> bool:
-    return bool(re.fullmatch(rf"({_TOTALS}) ?[:.]?", cells.key(name)))
+    return bool(re.fullmatch(rf"({_TOTALS}) ?[:.]?", key(name)))
 
 
 def mentions_total(name: str) -> bool:
-    return bool(re.search(rf"\b({_TOTALS})\b", cells.key(name)))
+    return bool(re.search(rf"\b({_TOTALS})\b", key(name)))
+
+
+def _is_filled(row: Sequence[Value]) -> bool:
+    """The first cell settles it for nearly every row of a long export."""
+    first = row[0]
+    return (isinstance(first, str) and first[:1].isalnum()) or not all(map(cells.is_blank, row))
 
 
 @dataclass
@@ -54,12 +62,21 @@ class Findings:
 
 
 class Table:
-    """`top` is the header's row and `body` the filled rows below it, counted from 0."""
+    """`top` is the header's row and `body` the filled rows below it, counted from 0.
 
-    def __init__(self, grid: Grid, findings: Findings, default_mark: str | None = None) -> None:
-        self.grid, self.findings, self.name = grid, findings, grid.name
-        self.filled = [n for n, row in enumerate(grid.rows) if row and not all(map(cells.is_blank, row))]
-        self.width = max((len(grid.rows[n]) for n in self.filled), default=0)
+    If the grid is a sheet put into another shape, `origin` gives the place on the sheet of each of its cells.
+    """
+
+    def __init__(
+        self,
+        grid: Grid,
+        findings: Findings,
+        default_mark: str | None = None,
+        origin: Callable[[int, int], Place] | None = None,
+    ) -> None:
+        self.grid, self.findings, self.name, self.origin = grid, findings, grid.name, origin
+        self.filled = [n for n, row in enumerate(grid.rows) if row and _is_filled(row)]
+        self.width = max(map(len, map(grid.rows.__getitem__, self.filled)), default=0)
         self.top, self.body = -1, self.filled
         self._columns: dict[int, list[Value]] | None = None
         self.mark = default_mark  # the decimal mark of numbers typed as text
@@ -71,14 +88,18 @@ class Table:
 
     def text(self, row: int, column: int) -> str:
         """The cell as text, and empty if it shows an error."""
-        try:
-            return cells.as_text(self.at(row, column))
-        except ValueError:
-            return ""
+        return cells.text_or_blank(self.at(row, column))
+
+    def address(self, row: int, column: int) -> str:
+        return address(*self.origin(row, column)) if self.origin else address(row, column)
+
+    def line(self, row: int, column: int) -> str:
+        """Where a name is, in words: "row 3", or its cell if names do not run down the sheet."""
+        return self.address(row, column) if self.origin else f"row {row + 1}"
 
     def words(self, row: int) -> Iterator[tuple[int, str]]:
         """The columns and text of a row's text cells."""
-        texts = ((n, cells.tidy(value)) for n, value in enumerate(self.grid.rows[row]) if isinstance(value, str))
+        texts = ((n, tidy(value)) for n, value in enumerate(self.grid.rows[row]) if isinstance(value, str))
         return ((column, text) for column, text in texts if text)
 
     def filled_in(self, column: int) -> Sequence[Value]:
@@ -95,10 +116,10 @@ class Table:
         return any(map(cells.is_figure, self.filled_in(column)))
 
     def fault(self, row: int, column: int, message: str, **about: Any) -> None:
-        self.findings.add(Problem(message, sheet=self.name, cell=address(row, column), **about))
+        self.findings.add(Problem(message, sheet=self.name, cell=self.address(row, column), **about))
 
     def warn(self, row: int, column: int, message: str, **about: Any) -> None:
-        self.findings.warn(Problem(message, sheet=self.name, cell=address(row, column), **about))
+        self.findings.warn(Problem(message, sheet=self.name, cell=self.address(row, column), **about))
 
     def start_at(self, top: int) -> None:
         """Take this row as the header. Copies of it further down, as on a printed list, are not data."""
@@ -179,7 +200,7 @@ class Table:
                 return cells.as_text(value) if declared.kind == "text" else cells.as_flag(value)
             if declared.kind == "choice" or (declared.choices and not cells.is_number(value)):
                 text = cells.as_text(value)
-                return cells.letters(text) if cells.letters(text) in declared.choices else text
+                return next((choice for choice in declared.choices if letters(choice) == letters(text)), text)
             return cells.as_number(value, self.mark)
 
         return self.read(row, column, parse, declared.header, field=declared.name, **about)

@@ -5,15 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from coplan.analysis.comparison import LABELS, compare_with
-from coplan.analysis.fitting import CurveFit, fit_curve
-from coplan.analysis.history import by_product, name_key, seasons_of
+from coplan.analysis.curve_fit import CurveFit, fit_curve
+from coplan.analysis.fitting import Fit, accounted
 from coplan.analysis.inputs import FITTED_CURVES
 from coplan.analysis.what_if import sweep_with
 from coplan.errors import InputError, Problem
+from coplan.names import key
 from coplan.result import Result
+from coplan.timeline.seasons import seasons_of
 from coplan.wording import Say, amount, brief, periods_text
 from coplan.workbook.document import Document
 from coplan.workbook.layout import WHAT_IF
+from coplan.workbook.reading.fitted import history_for
 from coplan.workbook.report import comparison_sheet, fit_sheets, sweep_sheet
 from coplan.workbook.sheet import Sheet
 
@@ -45,19 +48,23 @@ def analysis_sheets(document: Document, result: Result, progress: Say | None) ->
     if document.history:
         if progress:
             progress("Fitting the demand curves")
-        fits, uses, doubts = _fits(document, result)
-        sheets += fit_sheets.fit_sheets(fits, uses)
-        warnings += doubts
+        try:
+            fit, uses, doubts = _fits(document, result)
+            sheets += fit_sheets.fit_sheets(fit, uses)
+            warnings += doubts
+        except InputError as error:  # no product relies on the history, or the plan would not have been read
+            warnings += [Problem(f"The sales history is not fitted. {p.message}") for p in error.problems]
     return sheets, warnings
 
 
-def _fits(document: Document, result: Result) -> tuple[list[CurveFit], dict[str, str], list[Problem]]:
+def _fits(document: Document, result: Result) -> tuple[Fit, dict[str, str], list[Problem]]:
     """Each product's fit on its own curve, or else a linear one. Those that the plan relies on come first."""
     products = document.model.products
-    numbers = {name_key(product.name): j for j, product in enumerate(products)}
+    numbers = {key(product.name): j for j, product in enumerate(products)}
     fits, uses, warnings = [], {}, list[Problem]()
-    for key, rows in by_product(document.history).items():
-        j = numbers.get(key)
+    history = history_for(document.history, document.model.periods, document.settings.history_period)
+    for product in history.rows:
+        j, rows = numbers.get(product), history.series(product)
         if j is None:
             fits.append(fit_curve(rows, "linear"))
             uses[fits[-1].name] = "Not in plan"
@@ -68,11 +75,12 @@ def _fits(document: Document, result: Result) -> tuple[list[CurveFit], dict[str,
             fit = fit_curve(rows, demand, products[j].ad_exponent)
         fits.append(fit)
         uses[fit.name] = "Used" if name in document.fitted else "Typed instead"
-        messages = list(_unseen_prices(result, j, [row.price for row in rows if row.price > 0]))
+        messages = list(_unseen_prices(result, j, [point.price for point in rows.points]))
         if name in document.fitted:
             messages += [*fit.warnings, *_mismatches(result, j, fit)]
         warnings += [Problem(message, product=name) for message in messages]
-    return sorted(fits, key=lambda fit: uses[fit.name] != "Used"), uses, warnings
+    fits.sort(key=lambda fit: uses[fit.name] != "Used")
+    return accounted(fits, history, document.history_notes), uses, warnings
 
 
 def _unseen_prices(result: Result, j: int, seen: list[float]) -> Iterator[str]:
@@ -105,8 +113,8 @@ def _mismatches(result: Result, j: int, fit: CurveFit) -> Iterator[str]:
     typed = result.plan.data.seasonality[j].mean()
     if typed and not expected / _MOST_DRIFT <= typed <= expected * _MOST_DRIFT:
         yield (
-            f"The typed seasonality averages {brief(typed)}, but the fitted α is demand in one row of the history at "
-            "a seasonality of 1. Check that this turns a row's span of time into a period's."
+            f"The typed seasonality averages {brief(typed)}, but the fitted α is demand in one whole period at a "
+            "seasonality of 1. Check it against the period that Demand fit says the curve is for."
         )
     if fit.ad_effect and product.ad_effect not in (0, fit.ad_effect) and fit.standard_errors.get("ad_exponent"):
         yield (

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from coplan.analysis.fitting import AD_FIELDS, CurveFit
+from coplan.analysis.curve_fit import CurveFit
+from coplan.analysis.fitting import AD_FIELDS, Fit
 from coplan.fields import fields_of
 from coplan.model import Product
 from coplan.model.curves import CURVES
@@ -15,16 +16,18 @@ from coplan.workbook.sheet import WARNING, Content, Sheet, Style
 NAME, CHARTS = "Demand fit", "Fit charts"
 _MOST_CHARTS, _MOST_POINTS, _CURVE_POINTS = 12, 400, 20
 _ABOUT = (
-    "α is demand in one row of the history, at a seasonality of 1. An error is one standard "
-    "error. R² is the share of the variation that the fit explains: in the quantities for a linear curve, and in "
-    "their logarithms for the others."
+    "α is demand in one {period}, at a seasonality of 1. An error is one standard error. R² is the share of the "
+    "variation that the fit explains. Sold and Fitted are the totals over the rows used, at the prices charged."
 )
 
 
-def fit_sheets(fits: Sequence[CurveFit], uses: Mapping[str, str] | None = None) -> list[Sheet]:
+def fit_sheets(found: Fit, uses: Mapping[str, str] | None = None) -> list[Sheet]:
     """`uses` says, by product, what the plan makes of its fit."""
     page = Page(NAME, "Demand curves from the sales history")
-    page.say([_ABOUT])
+    fits = found.products
+    page.say([_ABOUT.format(period=found.period or "row of the history")])
+    page.heading("What was done")
+    page.say(found.notes, None)
     _curves(page, fits, uses)
     if warnings := [f"{fit.name}: {warning}" for fit in fits for warning in fit.warnings]:
         page.heading("Warnings")
@@ -44,7 +47,7 @@ def _curves(page: Page, fits: Sequence[CurveFit], uses: Mapping[str, str] | None
     symbols = {name: fields_of(Product)[name].symbol for name in names}
     header: list[Content] = ["Product", "Curve"]
     header += [text for name in names for text in (symbols[name], f"Error of {symbols[name]}")]
-    header += ["R²", "Rows", "Lowest price", "Highest price", *(["In the plan"] if uses else [])]
+    header += ["R²", "Rows", "Lowest price", "Highest price", "Sold", "Fitted", *(["In the plan"] if uses else [])]
     rows = [
         [
             fit.name,
@@ -53,6 +56,8 @@ def _curves(page: Page, fits: Sequence[CurveFit], uses: Mapping[str, str] | None
             fit.r_squared,
             fit.rows,
             *([float(fit.prices.min()), float(fit.prices.max())] if fit.rows else [None, None]),
+            fit.actual_volume,
+            fit.fitted_volume,
             *([uses[fit.name]] if uses else []),
         ]
         for fit in fits
@@ -62,12 +67,15 @@ def _curves(page: Page, fits: Sequence[CurveFit], uses: Mapping[str, str] | None
     page.column(table, left, Style(number_format="0.000"))
     page.column(table, left + 1, Style(number_format="#,##0"))
     page.column(table, left + 2, Style(number_format=page.shape_for(p for fit in fits for p in fit.prices[:1])), 2)
+    page.column(table, left + 4, Style(number_format=page.shape_for(fit.actual_volume for fit in fits)), 2)
 
 
 def _charts(fits: Sequence[CurveFit]) -> Sheet:
     page, shown = Page(CHARTS, "Each curve over its data"), fits[:_MOST_CHARTS]
     if any(fit.seasonality or fit.ad_effect for fit in shown):
         page.say(["The quantities are shown at a seasonality of 1, with the effect of advertising taken out."])
+    if any(fit.markets > 1 for fit in shown):
+        page.say(["Each market's sales are scaled up to those of all markets together."])
     if len(shown) < len(fits):
         page.say([f"These are the first {len(shown)} of {len(fits):,} products. {NAME} has the figures of them all."])
     printed = page.keep_room(len(shown))

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from coplan.analysis import variants
+from coplan.analysis.history.frames import date_label
 from coplan.analysis.inputs import Observation, Variation
 from coplan.errors import InputError, Problem
 from coplan.fields import Field, fields_of
@@ -40,19 +41,20 @@ def parse_json(text: str) -> Document:
     settings = _record(
         {} if extras["settings"] is None else extras["settings"], fields_of(Settings), "settings", findings
     )
-    history = _records(extras, "history", lambda e, where: Observation(**_record(e, HISTORY_FIELDS, where, findings)))
+    history = _records(extras, "history", lambda entry, where: _observation(entry, where, findings))
     sound = not findings.problems
     what_if = _records(extras, "what_if", lambda entry, where: _variation(entry, where, findings))
     if len(what_if) > MAX_VARIATIONS:
         findings.add(Problem("A study varies one input or two. Remove the others.", "what_if"))
     products, periods = source.get("products"), source.get("periods")
     fitted: tuple[str, ...] = ()
-    faults: list[Problem] = []
+    faults, doubts = list[Problem](), list[Problem]()
     if isinstance(products, list) and isinstance(periods, list):
         check_limit(len(products) * len(periods), MAX_PRODUCT_PERIODS, "products × periods")
         entries = [entry for entry in products if isinstance(entry, dict)]
         if sound and periods:
-            fitted, faults = fill_from_history(entries, history, list(map(str, periods)))
+            stated = settings["history_period"]
+            fitted, faults, doubts = fill_from_history(entries, history, list(map(str, periods)), stated)
     try:
         model = model_from_dict(source)
     except InputError as error:
@@ -60,14 +62,15 @@ def parse_json(text: str) -> Document:
     for fault in faults:
         findings.add(fault)
     findings.raise_problems()
-    return Document(model, Settings(**settings), _checked(model, what_if) if what_if else (), history, fitted)
+    what_if = _checked(model, what_if) if what_if else ()
+    return Document(model, Settings(**settings), what_if, history, fitted, tuple(doubts))
 
 
 def to_json(document: Document) -> str:
     """One line for each product, resource and row of history. What is at its default is left out."""
 
-    def given(record: Any) -> dict[str, Any]:
-        return {name: value for name, value in vars(record).items() if value is not None}
+    def given(record: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: value for name, value in record.items() if value is not None}
 
     def text(value: Any) -> str:
         if isinstance(value, list) and value and isinstance(value[0], dict):
@@ -77,7 +80,7 @@ def to_json(document: Document) -> str:
     settings = {
         n: value for n, f in fields_of(Settings).items() if (value := getattr(document.settings, n)) != f.default
     }
-    extras = settings, list(map(given, document.what_if)), list(map(given, document.history))
+    extras = settings, [given(vars(v)) for v in document.what_if], [given(row._asdict()) for row in document.history]
     source = as_typed(document) | {name: value for name, value in zip(_EXTRAS, extras, strict=True) if value}
     return "{\n" + ",\n".join(f'  "{name}": {text(value)}' for name, value in source.items()) + "\n}\n"
 
@@ -131,6 +134,15 @@ def _record(entry: Any, fields: Mapping[str, Field], where: str, findings: Findi
     for problem in unknown_fields(entry, list(fields)) + [fault for _, faults in checked.values() for fault in faults]:
         findings.add(replace(problem, field=where))
     return {name: value for name, (value, _) in checked.items()}
+
+
+def _observation(entry: Any, where: str, findings: Findings) -> Observation:
+    row = Observation(**_record(entry, HISTORY_FIELDS, where, findings))
+    try:
+        return row._replace(date=date_label(row.date)) if row.date else row
+    except ValueError as fault:
+        findings.add(Problem(f"In this entry {fault}", where))
+        return row
 
 
 def _variation(entry: Any, where: str, findings: Findings) -> Variation:

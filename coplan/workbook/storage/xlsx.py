@@ -10,6 +10,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import IO, Any
 from xml.parsers.expat import ExpatError
 
@@ -22,13 +23,22 @@ from openpyxl.utils.escape import unescape
 from coplan.errors import InputError
 from coplan.workbook.cells import is_number
 from coplan.workbook.grid import CellError, Grid, Uncalculated, Value
-from coplan.workbook.limits import MAX_CELLS, MAX_NESTING, MAX_SPAN, MAX_UNPACKED, check_limit
+from coplan.workbook.limits import (
+    GLIMPSE_COLUMNS,
+    GLIMPSE_ROWS,
+    MAX_CELLS,
+    MAX_NESTING,
+    MAX_SPAN,
+    MAX_UNPACKED,
+    check_limit,
+)
 from coplan.workbook.sheet import MAX_COLUMNS, MAX_ROWS, address
 
 # What a damaged file can raise: in the archive, in its XML, or in the numbers and references that the XML holds.
 DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ExpatError, LookupError, ValueError, TypeError)
 Attributes = dict[str, str]
-_CHUNK = 1 << 22
+_CHUNK = 1 << 18
+_MOST_GLIMPSES = 30  # sheets
 # Formatting that runs to the end of a sheet makes a million of these. The next row states its number, so they can go.
 _EMPTY_ROW = re.compile(rb"<row [^<>]*+(?:(?<=/)>|>(?:<c [^<>]*+(?<=/)>)*+</row>)(?=<row r=)")
 _LOCAL_DATES = {*range(27, 37), *range(50, 59)}  # built-in formats of East Asian editions
@@ -66,6 +76,15 @@ class Package:
             self.strings = _Cells(self, shared["sharedStrings"], False).strings
         found = {name: _Cells(self, self.sheets[name], wants_percent(name)) for name in names}
         return {name: Grid(name, sheet.rows, frozenset(sheet.percent)) for name, sheet in found.items()}
+
+    def glimpses(self, names: list[str]) -> dict[str, Grid]:
+        """The first rows of sheets that are no inputs. Call `grids` first. A fault in one of these harms nothing."""
+        found = {}
+        for name in names[:_MOST_GLIMPSES]:
+            self.slots = self.unpacked = 0
+            with suppress(InputError, OverflowError, *DAMAGED):
+                found[name] = Grid(name, _Glimpse(self, self.sheets[name]).rows)
+        return found
 
     def parse(self, part: str, start: Any, end: Any, text: Any = None) -> None:
         """Stream a part to these handlers. A tag may come with its namespace, as "namespace}tag"."""
@@ -229,6 +248,24 @@ class _Cells:
             for row in range(top - 1, min(bottom, len(self.rows))):
                 for column in range(left - 1 + (row == top - 1), right):
                     self._put(row, column, covered)
+
+
+class _EnoughError(Exception):
+    """Stops the parser."""
+
+
+class _Glimpse(_Cells):
+    """The top left of a worksheet. The rest is not parsed."""
+
+    def __init__(self, package: Package, part: str) -> None:
+        with suppress(_EnoughError):
+            super().__init__(package, part, False)
+
+    def _put(self, row: int, column: int, value: Value) -> None:
+        if row >= GLIMPSE_ROWS:
+            raise _EnoughError
+        if column < GLIMPSE_COLUMNS:
+            super()._put(row, column, value)
 
 
 def _column(reference: str) -> int:

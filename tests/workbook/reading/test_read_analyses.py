@@ -116,8 +116,8 @@ def test_history_csv(tmp_path, content):
         ("product,price,quantity\nA,2,5,100\n", "sales.csv!A2.*more values"),
         ('product,price,quantity\nA,1,1\n"A,2,100\nA,3,90\n', "sales.csv!A3.*quotation"),
         ("product,pirce,quantity\nA,2,100\n", 'sales.csv!B1.*"Price"'),
-        ("product,price,quantity\n,2,100\n", "sales.csv!A2.*missing"),
-        ("A,2,100\n", "needs Product, Price and Quantity"),
+        ("product,price,quantity\n,2,100\nA,3,90\n", "sales.csv!A2.*missing"),
+        ("A,2,100\nA,3,90\n", "needs Product, Price and Quantity"),
         ("product,price,quantity\n", "no sales history"),
     ],
 )
