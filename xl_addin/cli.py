@@ -10,6 +10,7 @@ from coplan.cli import prepare_streams
 from coplan.commands.common import complain, printable
 from coplan.errors import CoplanError
 from xl_addin import places
+from xl_addin.compiled import compile_everything
 from xl_addin.doctor import examine
 from xl_addin.install import install, mac_can_start, uninstall
 from xl_addin.log import log, logging_to_file, see_log
@@ -50,6 +51,8 @@ def _install(args: argparse.Namespace) -> int:
     """Add the Coplan tab to Excel."""
     for path in install(args.to):
         print(f"Wrote {path}")
+    print("Compiling, so that clicks start quickly. This may take a minute.", flush=True)
+    compile_everything()
     if not args.to:
         print("Restart Excel, open a new workbook, and click Optimize on the Coplan tab.")
     elif places.system() == "Mac" and not mac_can_start(sys.executable):
@@ -79,10 +82,12 @@ def _doctor(args: argparse.Namespace) -> int:
 
 def _run(args: argparse.Namespace) -> int:
     """Do what Optimize does, to a workbook that is open in Excel."""
-    from xl_addin.connection import find_book, spare_other_excels
-    from xl_addin.optimize import optimize
+    from xl_addin.connection import find_book
+    from xl_addin.direct import spare_other_excels
 
     spare_other_excels()
+    from xl_addin.optimize import optimize
+
     reply = optimize(find_book(args.book))
     print(printable(reply.message), file=sys.stderr if reply.exit_status else sys.stdout)
     return reply.exit_status

@@ -1,7 +1,7 @@
 """Reaching a running Excel."""
 
-import atexit
 import sys
+import unicodedata
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import PureWindowsPath
@@ -18,30 +18,35 @@ def has_excel() -> bool:
     return xw.engines.active is not None
 
 
-def find_book(name: str | None) -> xw.Book:
-    """The open workbook of that name or path, with or without its extension; by default the one in front."""
+def find_book(name: str | None, window: int | None = None) -> xw.Book:
+    """The open workbook of that name or path, with or without its extension; by default the one in front.
+
+    On Windows, the Excel that has `window` is preferred to others.
+    """
     if not has_excel():
         raise CoplanError("This needs Excel on Windows or Mac. Without it, use `coplan solve plan.xlsx`.")
-    books = [(book.name, book) for app in xw.apps for book in app.books]
+    apps = list(xw.apps)
+    apps = [app for app in apps if window and app.hwnd == window] or apps
+    books = [(book.name, app) for app in apps for book in app.books]
     if not books:
         raise InputError("No workbook is open in Excel. Open your plan, and try again.")
     if name is None:
         return xw.books.active
-    wanted = PureWindowsPath(name).name.casefold()  # which takes both kinds of slash
-    found = [book for title, book in books if title.casefold() == wanted]
-    found = found or [book for title, book in books if PureWindowsPath(title).stem.casefold() == wanted]
+    wanted = _comparable(PureWindowsPath(name).name)  # which takes both kinds of slash
+    found = [(title, app) for title, app in books if _comparable(title) in (wanted, _comparable(name))]
+    found = found or [(title, app) for title, app in books if _comparable(PureWindowsPath(title).stem) == wanted]
     if len(found) > 1:
         raise InputError(f"More than one open workbook is called {name}. Close all but one, and try again.")
     if not found:
         titles = ", ".join(title for title, _ in books)
         raise InputError(f"{name} is not open in Excel. Open it, or name one of these: {titles}.")
-    return found[0]
+    title, app = found[0]
+    return app.books(title)  # by name: Mac knows a listed workbook by its position, which another can take
 
 
-def spare_other_excels() -> None:
-    """On Windows, xlwings ends by killing every Excel that shows no workbook, whoever started it. Call that off."""
-    if windows := sys.modules.get("xlwings._xlwindows"):
-        atexit.unregister(windows.cleanup)
+def _comparable(name: str) -> str:
+    """On Mac, é may arrive as one character or as e and an accent."""
+    return unicodedata.normalize("NFC", name).casefold()
 
 
 @contextmanager

@@ -1,20 +1,26 @@
 """Checking each link of the chain from the button to the answer."""
 
-import subprocess
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from coplan import __version__
 from coplan.errors import CoplanError
-from xl_addin import places
+from xl_addin import macro, places
 from xl_addin.build import build, interpreter_in
 from xl_addin.install import mac_can_start
 from xl_addin.log import log, see_log
 
+if TYPE_CHECKING:
+    import xlwings as xw
+
+    from xl_addin.optimize import Reply
+
 EXAMPLE_PROFIT = 270.68
 _INSTALL = "Close Excel, and run `coplan-excel install`."
+_NO_MACRO = "The button will not work, but `coplan-excel run` may."
 _REINSTALL = "Install coplan again, then run `coplan-excel install`."
 
 
@@ -61,19 +67,17 @@ def _addin() -> str:
 
 
 def _python() -> str:
-    """Start the add-in's Python as Excel does: from that Python's folder, and importing what a click imports."""
-    _, interpreter = _installed()
+    """Start the add-in's Python plainly, and then by the very command line that the macro would run."""
+    addin, interpreter = _installed()
     if not Path(interpreter).is_file():
         raise CoplanError(f"The add-in starts {interpreter}, which is gone. {_INSTALL}")
     if places.system() == "Mac" and not mac_can_start(interpreter):
         raise CoplanError(f"Excel for Mac cannot start {interpreter}: its path has a space or a symbol. {_INSTALL}")
-    # os._exit skips xlwings' parting words to Excel.
-    code = "import coplan, os, xl_addin.optimize; print(coplan.__version__, flush=True); os._exit(0)"
-    done = subprocess.run([interpreter, "-c", code], cwd=Path(interpreter).parent, capture_output=True, timeout=180)
-    if done.stdout.strip() != __version__.encode():
-        log.error("%s printed %r and %r", interpreter, done.stdout, done.stderr)
+    if macro.release_found_by(interpreter) != __version__:
         raise CoplanError(f"The add-in starts {interpreter}, which has no working coplan {__version__}. {_INSTALL}")
-    return f"{interpreter} starts, and finds coplan."
+    if macro.rehearse(macro.Caller(interpreter, str(addin))) is None:
+        raise CoplanError(f"{interpreter} starts, but not by the macro's command line. {_NO_MACRO} {see_log()}")
+    return f"{interpreter} starts by the macro's command line, and finds coplan."
 
 
 def _script() -> str:
@@ -85,28 +89,59 @@ def _script() -> str:
 
 def _excel() -> str:
     """Click twice in a scratch book: once to lay out the example, and once to solve it."""
-    import xlwings as xw
+    from xl_addin.connection import has_excel
+    from xl_addin.direct import spare_other_excels
 
-    from xl_addin.connection import has_excel, spare_other_excels
+    spare_other_excels()
+    from xl_addin.live_book import LiveBook
     from xl_addin.optimize import optimize
     from xl_addin.our_sheets import OurSheets
 
     if not has_excel():
         raise CoplanError("xlwings finds no way to Excel. It needs the desktop Excel, on Windows or Mac.")
-    spare_other_excels()
-    with ExitStack() as stack:
-        app = xw.apps.active or stack.enter_context(xw.App())
-        book = app.books.add()
-        stack.callback(book.close)
+    with _scratch_book() as book:
+        app = book.app
         optimize(book)
-        reply = optimize(book)
+        reply = _click_as_the_macro(book) or optimize(book)
         if reply.exit_status or not reply.shown:
             raise CoplanError(f"The example failed in a scratch workbook. {reply.message}")
-        _check_profit(OurSheets(book).profit())
+        _check_profit(OurSheets(LiveBook(book, app)).profit())
         folder, version = Path(app.startup_path), app.version
     if (places.startup_folder() / places.ADDIN).is_file() and not (folder / places.ADDIN).is_file():
         raise CoplanError(f'This Excel loads add-ins from {folder}. Run `coplan-excel install --to "{folder}"`.')
     return f"Excel {version} solves the example in a scratch workbook."
+
+
+@contextmanager
+def _scratch_book() -> Iterator["xw.Book"]:
+    """An Excel is ended only if we started it, and the planner has opened nothing in it since."""
+    import xlwings as xw
+
+    running = xw.apps.active
+    app = running or xw.App(add_book=False)
+    book = app.books.add()
+    try:
+        yield book
+    finally:
+        book.close()
+        if not running and not len(app.books):
+            app.quit()
+
+
+def _click_as_the_macro(book: "xw.Book") -> "Reply | None":
+    """None where there is no add-in whose Python works, which the earlier checks have said."""
+    from xl_addin.optimize import Reply
+
+    try:
+        addin, interpreter = _installed()
+    except CoplanError:
+        return None
+    if not Path(interpreter).is_file() or macro.release_found_by(interpreter) != __version__:
+        return None
+    reply = macro.rehearse(macro.Caller(interpreter, str(addin), book.name, book.app.hwnd or 0))
+    if reply is None:
+        raise CoplanError(f"Started as the macro starts it, Python cannot reach Excel. {_NO_MACRO} {see_log()}")
+    return Reply(**reply)
 
 
 def _excel_remedy() -> str:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TextIO
 
 from coplan import __version__
+from coplan.errors import CoplanError
 from xl_addin.places import log_folder
 
 log = logging.getLogger("xl_addin")
@@ -44,6 +45,16 @@ def standard_error_to(file: TextIO) -> Iterator[None]:
     finally:
         os.dup2(before, 2)
         os.close(before)
+
+
+@contextmanager
+def explained(message: str) -> Iterator[None]:
+    """Whatever goes wrong is logged, and the planner is given `message` instead."""
+    try:
+        yield
+    except Exception as fault:
+        log.exception(message)
+        raise CoplanError(message) from fault
 
 
 def see_log() -> str:

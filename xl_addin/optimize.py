@@ -1,14 +1,14 @@
 """One click: read the open workbook, solve, and write the results into it."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 
 import xlwings as xw
 
 from coplan.errors import CoplanError, InfeasibleError, InputError, NoPlanError
 from coplan.examples import EXAMPLES
-from coplan.wording import Say, amount, status_sentence
+from coplan.wording import amount, status_sentence
+from coplan.workbook import marks
 from coplan.workbook.document import Document
 from coplan.workbook.grid import Book
 from coplan.workbook.inputs.input_sheets import input_sheets
@@ -16,13 +16,18 @@ from coplan.workbook.marks import SUMMARY, with_notice
 from coplan.workbook.reading.reader import is_plan, read_book
 from coplan.workbook.run import Outcome, run
 from xl_addin.connection import one_at_a_time
+from xl_addin.last_plan import last_plan
+from xl_addin.live_book import LiveBook
 from xl_addin.log import log, see_log
 from xl_addin.notes import PROBLEMS, cleared_sheet, problems_sheet, verdict
-from xl_addin.our_sheets import OurSheets, add_sheet, show
+from xl_addin.our_sheets import OurSheets
+from xl_addin.painter import Painter
 from xl_addin.source import is_empty, read_inputs
+from xl_addin.status_bar import StatusBar
 
 UNFINISHED = "Out of date: writing these results did not finish, so the sheets may disagree. Click Optimize again."
 FAILED = "Out of date: the last click gave no new plan, and these results are from before. See the Problems sheet."
+_MOST_PROBLEMS_IN_A_BOX = 5
 
 
 @dataclass(frozen=True)
@@ -37,8 +42,14 @@ class Reply:
 def optimize(book: xw.Book) -> Reply:
     """Never raises, and leaves Excel's status bar and screen as they were."""
     try:
-        with one_at_a_time(), _status_bar(book.app) as status:
-            return _click(book, status)
+        with one_at_a_time():
+            app = book.app
+            status = StatusBar(app)
+            try:
+                status.say("Reading the workbook")
+                return _click(LiveBook(book, app), status)
+            finally:
+                status.hand_back()
     except CoplanError as error:
         log.info("%s", error)
         return Reply(str(error), error.exit_status)
@@ -51,44 +62,43 @@ def optimize(book: xw.Book) -> Reply:
         )
 
 
-def _click(book: xw.Book, status: Say) -> Reply:
-    status("Reading the workbook")
-    _calculate(book)
-    ours = OurSheets(book)
-    inputs = read_inputs(book, ours.names)
+def _click(live: LiveBook, status: StatusBar) -> Reply:
+    live.calculate()
+    ours = OurSheets(live)
+    inputs = read_inputs(live.pages, ours.names)
     if not (ours.claims or is_plan(inputs)):
-        return _lay_out_example(ours)
+        return _lay_out_example(live, ours)
     ours.check_unprotected()
     try:
         document = read_book(inputs)
-        outcome = run(document, book.name, book=inputs, progress=status, previous_profit=ours.profit())
+        previous_profit, start = ours.profit(), last_plan(ours)
+        with status.searching() as searching:
+            outcome = run(
+                document,
+                live.name,
+                book=inputs,
+                progress=status.say,
+                searching=searching,
+                previous_profit=previous_profit,
+                start=start,
+            )
     except (InputError, InfeasibleError, NoPlanError) as error:
-        return _list_problems(book, error)
-    return _write_results(book, outcome, inputs, document)
+        return _list_problems(live, ours, error)
+    except KeyboardInterrupt:
+        return Reply("The search was stopped before it had a plan. The results are as they were.", exit_status=1)
+    return _write_results(live, ours, outcome, inputs, document)
 
 
-def _write_results(book: xw.Book, outcome: Outcome, inputs: Book, document: Document) -> Reply:
-    ours = OurSheets(book)  # afresh: on Mac the planner can work on the sheets while we solve
-    sheets = {sheet.name: sheet for sheet in outcome.sheets}
-    sheets[SUMMARY] = with_notice(sheets[SUMMARY], UNFINISHED)  # until the last step replaces it
+def _write_results(live: LiveBook, ours: OurSheets, outcome: Outcome, inputs: Book, document: Document) -> Reply:
+    ours.survey()
+    by_role = {sheet.name: sheet for sheet in outcome.sheets}
+    sheets = {SUMMARY: with_notice(by_role.pop(SUMMARY), UNFINISHED), **by_role}  # written first, and replaced last
     sheets |= {role: cleared_sheet(role) for role in ours.claims if role not in sheets}
     new = [role for role in sheets if role not in ours.claims]
-
-    def inputs_now() -> Book:
-        """A note on an input sheet may show a result, and has then changed with it. That is no change of input."""
-        _calculate(book)
-        now = read_inputs(book, ours.names)
-        with suppress(InputError):
-            if now != inputs and read_book(now) == document:
-                return now
-        return inputs
-
-    with book.app.properties(screen_updating=False):
-        ours.notify(UNFINISHED)
+    with live.app.properties(screen_updating=False):
         refused = ours.rewrite(list(sheets.values()))
-        ours.watch(inputs, inputs_now)
-        _calculate(book)
-    show(ours.page(SUMMARY))
+        _watch_inputs(live, ours, inputs, document)
+    live.show(ours.page(SUMMARY))
     result = outcome.result
     lines = [f"Profit {amount(result.profit)}. {status_sentence(result)}"]
     lines += [  # said once, lest the planner read old figures from a sheet that is no longer ours
@@ -102,52 +112,52 @@ def _write_results(book: xw.Book, outcome: Outcome, inputs: Book, document: Docu
     return Reply("\n".join(lines), shown=len(lines) == 1)
 
 
-def _list_problems(book: xw.Book, error: CoplanError) -> Reply:
-    ours = OurSheets(book)
+def _watch_inputs(live: LiveBook, ours: OurSheets, solved: Book, document: Document) -> None:
+    """Have Summary warn once the input sheets differ from those that were solved."""
+    if not all(map(live.still_has, solved)):  # Excel would take a formula that names one for a link to a file
+        ours.notify(marks.CHANGED)
+        return
+    record, code = ours.record, marks.code_for(solved)
+    record.copy_inputs(solved, code)
+    ours.notify(marks.notice(code, record.name or marks.RECORD))
+    live.calculate()
+    if record.shows(code):
+        return
+    # A note on an input sheet may show a result, and has then changed with it. That is no change of input.
+    now = read_inputs(live.pages, ours.names)
+    with suppress(InputError):
+        if now != solved and read_book(now) == document:
+            record.copy_inputs(now, code)
+            live.calculate()
+
+
+def _list_problems(live: LiveBook, ours: OurSheets, error: CoplanError) -> Reply:
     log.info("%s", error)
+    live.list_pages()
+    ours.survey()
     ours.notify(FAILED)
     try:
-        with book.app.properties(screen_updating=False):
-            ours.rewrite([problems_sheet(error, book.sheet_names)])
+        with live.app.properties(screen_updating=False):
+            ours.rewrite([problems_sheet(error, list(live.pages))])
     except CoplanError as refusal:
-        return Reply("\n".join([verdict(error), *map(str, error.problems[:5]), str(refusal)]), error.exit_status)
-    show(ours.page(PROBLEMS))
+        lines = [verdict(error), *map(str, error.problems[:_MOST_PROBLEMS_IN_A_BOX]), str(refusal)]
+        return Reply("\n".join(lines), error.exit_status)
+    live.show(ours.page(PROBLEMS))
     return Reply(f"{verdict(error)}\n{error}", error.exit_status, shown=True)
 
 
-def _lay_out_example(ours: OurSheets) -> Reply:
-    book = ours.book
-    if not all(is_empty(page) for page in book.sheets if page.name != ours.record):
+def _lay_out_example(live: LiveBook, ours: OurSheets) -> Reply:
+    if not all(is_empty(page) for name, page in live.pages.items() if name != ours.record.name):
         raise InputError(
-            f"{book.name} is not a coplan plan: it lacks the Products, Capacity and Seasonality sheets as coplan lays "
+            f"{live.name} is not a coplan plan: it lacks the Products, Capacity and Seasonality sheets as coplan lays "
             "them out. Nothing was changed. To start a plan, click Optimize in a new, empty workbook."
         )
-    sheets, pages = input_sheets(EXAMPLES["gloves"](), live=True), []
-    with book.app.properties(screen_updating=False):
-        painter, blank = ours.painter(), {name.casefold(): name for name in book.sheet_names}
-        for sheet in sheets:
-            name = blank.get(sheet.name.casefold())
-            pages.append(book.sheets[name] if name else add_sheet(book, sheet.name))
-            painter.paint(pages[-1], sheet)
-    show(pages[0])
+    sheets = input_sheets(EXAMPLES["gloves"](), live=True)
+    blank = {name.casefold(): name for name in live.pages}
+    with live.app.properties(screen_updating=False):
+        names = [blank.get(sheet.name.casefold()) or live.add_sheet(sheet.name) for sheet in sheets]
+        painter = Painter(ours.record)
+        for name, sheet in zip(names, sheets, strict=True):
+            painter.paint(live.pages[name], sheet)
+    live.show(live.pages[names[0]])
     return Reply("This workbook now holds an example plan. Change the yellow cells, and click Optimize again.")
-
-
-def _calculate(book: xw.Book) -> None:
-    """With manual calculation, an input that is a formula may show an old value."""
-    if book.app.calculation == "manual":
-        book.app.calculate()
-
-
-@contextmanager
-def _status_bar(app: xw.App) -> Iterator[Say]:
-    def status(text: str | None) -> None:
-        try:
-            app.status_bar = text is not None and f"coplan: {text}"[:255]  # False hands it back to Excel
-        except Exception:  # a busy Excel must not end the search
-            log.exception("The status bar could not be set")
-
-    try:
-        yield status
-    finally:
-        status(None)

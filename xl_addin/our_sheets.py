@@ -1,22 +1,24 @@
 """The sheets of a live workbook that are coplan's to rewrite. No other sheet is ever written to."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
-from itertools import count, islice
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 
 import xlwings as xw
 
 from coplan.errors import CoplanError
 from coplan.workbook import marks
-from coplan.workbook.grid import Book
-from coplan.workbook.marks import HEAD, RECORD, SUMMARY, Claim
+from coplan.workbook.marks import SUMMARY, Claim
 from coplan.workbook.report.summary import NOTICE, PROFIT
 from coplan.workbook.sheet import Area, Content, Sheet
+from xl_addin import direct, painted
 from xl_addin.charts import delete_charts
-from xl_addin.log import log
-from xl_addin.painter import Painter, is_visible, write, write_formulas
-from xl_addin.source import as_rows, cells, read_cell
+from xl_addin.live_book import LiveBook
+from xl_addin.log import explained, log
+from xl_addin.painted import Painted
+from xl_addin.painter import Painter
+from xl_addin.record import Record
+from xl_addin.source import Block, Rows, read_cell, read_cells, trimmed, used_block
+from xl_addin.writing import as_read_back, fill, write_formulas
 
 _CORNER = Area(0, 0)
 _LOCKED = (
@@ -25,139 +27,152 @@ _LOCKED = (
 )
 
 
-class OurSheets:
-    """Making one changes nothing. `claims` has our sheets by role; see `marks` for how they are known."""
+@dataclass(frozen=True)
+class _Untouched:
+    """A sheet that is as the last click left it. `block` is its used range, and holds `rows`."""
 
-    def __init__(self, book: xw.Book) -> None:
-        self.book = book
-        self.record: str | None = None
-        self.claims: dict[str, Claim] = {}
-        names = book.sheet_names
-        for name in (name for name in names if name.startswith(RECORD)):
-            claims = marks.read_claims(as_rows(cells(book.sheets[name], HEAD).formula))
-            if claims is not None:
-                self.record = name
-                self.claims = {claim.role: claim for claim in claims if claim.name in names and self._intact(claim)}
-                break
+    painted: Painted
+    block: Block
+    rows: Rows
+
+
+class OurSheets:
+    """Making one changes nothing. `claims` has our sheets by role; see `marks` for how they are known.
+
+    A sheet whose title the planner has replaced has been put to another use. Its claim is dropped when it is looked at.
+    """
+
+    def __init__(self, live: LiveBook) -> None:
+        self._live, self.record = live, Record(live)
+        self._untouched: dict[str, _Untouched] = {}
+        self.claims = self._recorded_claims()
 
     @property
     def names(self) -> set[str]:
         return {claim.name for claim in self.claims.values()}
 
     def page(self, role: str) -> xw.Sheet:
-        return self.book.sheets[self.claims[role].name]
+        return self._live.pages[self.claims[role].name]
+
+    def read(self, role: str) -> Rows:
+        """The cells of one of our sheets; none if there is no such sheet."""
+        rows = read_cells(self.page(role)) if role in self.claims else []
+        return rows if rows and self._keeps_title(role, rows) else []
 
     def profit(self) -> float | None:
         """Of the plan now on Summary."""
-        value = read_cell(self.page(SUMMARY), PROFIT) if SUMMARY in self.claims else None
-        return value if isinstance(value, float) else None
+        if SUMMARY not in self.claims:
+            return None
+        rows = Block(self.page(SUMMARY), Area(0, 0, PROFIT.top + 1, PROFIT.left + 1)).read()
+        value = rows[PROFIT.top][PROFIT.left]
+        return value if self._keeps_title(SUMMARY, rows) and isinstance(value, float) else None
 
     def check_unprotected(self) -> None:
-        """Fail now rather than half-way. xlwings cannot ask, so each title is written over itself."""
-        titles = {claim.name: claim.title for claim in self.claims.values()}
-        for name, title in (titles | {self._record().name: marks.SIGNATURE}).items():
-            with _explained(_LOCKED.format(name)):
-                write(self.book.sheets[name], [[title]])
+        """Fail before the solve, rather than half-way through writing its results."""
+        for role, claim in list(self.claims.items()):
+            page = self.page(role)
+            if direct.is_protected(page) and self._keeps_title(role, [[read_cell(page, _CORNER)]]):
+                raise CoplanError(_LOCKED.format(claim.name))
+        if direct.is_protected(self.record.page):
+            raise CoplanError(_LOCKED.format(self.record.name))
+
+    def survey(self) -> None:
+        """Look again before writing, as the planner may have worked on the sheets during the solve."""
+        if self.record.name and not self._live.still_has(self.record.name):
+            self._live.list_pages()
+        self.record.read()
+        self.claims = self._recorded_claims()
+        layouts = self.record.layouts()
+        self._untouched = {}
+        for role in list(self.claims):
+            self._look_at(role, layouts.get(role))
 
     def rewrite(self, sheets: Sequence[Sheet]) -> list[str]:
         """Paint each sheet in place, adding those that are missing. Return what Excel refused to draw."""
-        self._record()
-        try:
-            for sheet in sheets:  # all before any is cleared: adding is what a protected workbook refuses
-                claim = self.claims.get(sheet.name) or Claim(sheet.name, add_sheet(self.book, sheet.name).name)
-                self.claims[sheet.name] = replace(claim, title=None)
-        finally:
-            self._save()
-        painter = self.painter()
+        self._add_missing(sheets)  # before any is cleared: adding is what a protected workbook refuses
+        self.record.forget_layouts()  # until they are true again
+        painter = Painter(self.record)
         for sheet in sheets:
-            page, claim = self.page(sheet.name), self.claims[sheet.name]
-            delete_charts(page, claim.charts)
-            page.used_range.rows.hidden = False  # Excel neither clears nor fills rows that a filter hides
-            page.clear()
-            if read_cell(page, _CORNER) is not None:  # Mac may ignore a command that it does not allow
-                raise CoplanError(_LOCKED.format(claim.name))
-            painter.paint(page, sheet)
-            self.claims[sheet.name] = Claim.of(sheet, claim.name)
-        self._save()
-        return painter.refused
-
-    def painter(self) -> Painter:
-        return Painter(cells(self._record(), Area(0, HEAD.width)))
+            if not self._touch_up(sheet, painter):
+                self._repaint(sheet, painter)
+            self.claims[sheet.name] = Claim.of(sheet, self.claims[sheet.name].name)
+        self.record.save(self.claims.values())
+        self._remember(sheets, refused=painter.refused)
+        return [what for refused in painter.refused.values() for what in refused]
 
     def notify(self, words: Content) -> None:
-        """Put words in Summary's place for a warning, if there is a Summary."""
+        """Put words in Summary's row for a warning, if there is a Summary."""
         if SUMMARY in self.claims:
-            write(self.page(SUMMARY), [[words]], NOTICE.top, NOTICE.left)
+            write_formulas(self.page(SUMMARY), [marks.notice_row(words)], NOTICE.top, NOTICE.left)
 
-    def watch(self, solved: Book, inputs_now: Callable[[], Book]) -> None:
-        """Have Summary warn once the input sheets differ from `inputs_now()`."""
-        record, code = self._record(), marks.code_for(solved)
-        height, width = record.used_range.shape
-        cells(record, Area(HEAD.height, 0, max(1, height - HEAD.height), width)).clear()
-        for top, rows in marks.body(inputs_now(), code):
-            write(record, rows, top)
-        self.notify(marks.notice(code, record.name))
+    def _recorded_claims(self) -> dict[str, Claim]:
+        return {claim.role: claim for claim in self.record.claims if claim.name in self._live.pages}
 
-    def _intact(self, claim: Claim) -> bool:
-        """A sheet whose title the planner has replaced has been put to another use."""
-        return claim.title is None or read_cell(self.book.sheets[claim.name], _CORNER) == claim.title
+    def _keeps_title(self, role: str, rows: Rows) -> bool:
+        """Whether the sheet, which starts with `rows`, is still ours. If not, its claim is dropped."""
+        title = self.claims[role].title
+        if title is not None and [row[:1] for row in rows[:1]] != [[title]]:
+            del self.claims[role]
+        return role in self.claims
 
-    def _record(self) -> xw.Sheet:
-        if self.record is None:
-            page = add_sheet(self.book, RECORD)
-            self.record = page.name
-            self._save()
-            page.visible = False
-        return self.book.sheets[self.record]
+    def _look_at(self, role: str, last: Painted | None) -> None:
+        page = self.page(role)
+        block = used_block(page) if last else None
+        if not (last and block and block.size <= 2 * painted.MOST_CELLS):  # blanks count here
+            self._keeps_title(role, [[read_cell(page, _CORNER)]])
+            return
+        rows = trimmed(block.read())
+        if self._keeps_title(role, rows) and last.matches(rows):
+            self._untouched[role] = _Untouched(last, block, rows)
 
-    def _save(self) -> None:
-        write_formulas(self._record(), marks.head(self.claims.values()))
-
-
-def add_sheet(book: xw.Book, name: str) -> xw.Sheet:
-    """A new last sheet. Where the name is taken, in any letter case, it becomes "Summary (coplan)" or the like."""
-    names = book.sheet_names
-    taken = {name.casefold() for name in names}
-    last = next(page for page in map(book.sheets, reversed(names)) if is_visible(page))
-    show(last)  # with several tabs selected, Excel would add as many sheets
-    with _explained(
-        f"The sheet {name} cannot be added. If the workbook is protected, choose Review > Protect Workbook to switch "
-        "that off, and click Optimize again."
-    ):
-        unnamed = book.sheets.add(after=last).name
-    for choice in islice((choice for choice in _choices(name) if choice.casefold() not in taken), 3):
+    def _add_missing(self, sheets: Sequence[Sheet]) -> None:
+        missing = [sheet.name for sheet in sheets if sheet.name not in self.claims]
+        if missing:
+            self._live.list_pages()
         try:
-            book.sheets[unnamed].name = choice
-            return book.sheets[book.sheets[choice].name]  # asked back, as Mac may refuse in silence
-        except Exception:  # xlwings does not list chart sheets, and one of them may have the name
-            log.info("Excel refused the sheet name %s", choice)
-    book.sheets[unnamed].delete()
-    raise CoplanError(f"No sheet can be named {name}. Rename your own sheets of that name, and click Optimize again.")
+            for role in missing:
+                self.claims[role] = Claim(role, self._live.add_sheet(role))
+        finally:
+            self.record.save(self.claims.values())
 
+    def _remember(self, sheets: Sequence[Sheet], refused: Collection[str]) -> None:
+        """A sheet on which Excel refused something is forgotten, so that the next click tries all of it again."""
+        layouts = {role: found.painted for role, found in self._untouched.items()}
+        for sheet in sheets:
+            layouts.pop(sheet.name, None)
+            if sheet.name not in refused and painted.can_touch_up(sheet):
+                layouts[sheet.name] = Painted.of(sheet)
+        self.record.remember_layouts(layouts.values())
 
-def show(page: xw.Sheet) -> None:
-    """Bring a sheet to the front. Failing to is no reason to stop."""
-    try:
-        book = page.book
-        if book.app.books.active.name != book.name:  # only then: on Mac this asks for one more permission
-            book.activate()
-        if not is_visible(page):
-            page.visible = True
-        page.select()
-    except Exception:
-        log.exception("A sheet could not be shown")
+    def _touch_up(self, sheet: Sheet, painter: Painter) -> bool:
+        """Change only what differs from the last click. False if the sheet must be painted afresh."""
+        found, claim = self._untouched.get(sheet.name), self.claims[sheet.name]
+        if not found or not painted.can_touch_up(sheet):
+            return False
+        if found.painted.layout.gridlines != sheet.gridlines or Claim.of(sheet, claim.name) != claim:
+            return False
+        rows = as_read_back(sheet.rows)
+        block = found.block.holding(len(sheet.rows), max(map(len, sheet.rows), default=0))
+        with explained(_LOCKED.format(claim.name)):
+            block.range.rows.hidden = False  # Excel neither clears nor fills rows that a filter hides
+            if rows != found.rows:
+                fill(block, sheet.rows)
+        if rows != found.rows and trimmed(block.read()) != rows:  # Mac may refuse in silence
+            log.info("%s did not take its new values", claim.name)
+            return False
+        painter.touch_up(block.page, sheet, found.painted.layout)
+        return True
 
-
-def _choices(name: str) -> Iterator[str]:
-    yield name
-    yield f"{name} (coplan)"
-    yield from (f"{name} (coplan {number})" for number in count(2))
-
-
-@contextmanager
-def _explained(message: str) -> Iterator[None]:
-    try:
-        yield
-    except Exception as fault:
-        log.exception(message)
-        raise CoplanError(message) from fault
+    def _repaint(self, sheet: Sheet, painter: Painter) -> None:
+        page, claim = self.page(sheet.name), self.claims[sheet.name]
+        if direct.is_protected(page):
+            raise CoplanError(_LOCKED.format(claim.name))
+        self.claims[sheet.name] = replace(claim, title=None)  # so that it stays ours if we get no further
+        self.record.save(self.claims.values())
+        with explained(_LOCKED.format(claim.name)):
+            delete_charts(page, claim.charts)
+            page.used_range.rows.hidden = False
+            page.clear()
+        if read_cell(page, _CORNER) is not None:  # Mac may ignore a command that it does not allow
+            raise CoplanError(_LOCKED.format(claim.name))
+        painter.paint(page, sheet)

@@ -4,10 +4,12 @@ Values are taken raw, because xlwings' own conversion turns error cells into bla
 fails on Mac for more than one row.
 """
 
-from collections.abc import Collection, Iterator
+import re
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 import xlwings as xw
@@ -15,7 +17,8 @@ import xlwings as xw
 from coplan.workbook.grid import Book, CellError, Grid, Value
 from coplan.workbook.limits import MAX_CELLS, check_limit
 from coplan.workbook.reading.reader import is_input_sheet, wants_percent
-from coplan.workbook.sheet import Area
+from coplan.workbook.sheet import MAX_COLUMNS, MAX_ROWS, Area, column_number
+from xl_addin import direct
 
 _BLOCK = 500_000  # cells in one call; Mac refuses a reply of much more
 _WINDOW = 2_000, 250  # rows and columns first tried where formatting has stretched the used range past _BLOCK
@@ -26,12 +29,42 @@ _UNNAMED_ERROR = CellError("#ERROR")
 Rows = list[list[Value]]
 
 
-def read_inputs(book: xw.Book, ours: Collection[str]) -> Book:
+class Block:
+    """An area of a sheet, to be read or written more than once. On Windows even naming it to Excel is a call."""
+
+    def __init__(self, page: xw.Sheet, area: Area, known: xw.Range | None = None) -> None:
+        self.page, self.area, self.size = page, area, area.height * area.width
+        self._known = known
+
+    @cached_property
+    def range(self) -> xw.Range:
+        return cells(self.page, self.area) if self._known is None else self._known
+
+    def holding(self, height: int, width: int) -> "Block":
+        """This block, grown if it is not that large."""
+        area = replace(self.area, height=max(height, self.area.height), width=max(width, self.area.width))
+        return self if area == self.area else Block(self.page, area)
+
+    def read(self) -> Rows:
+        area = self.area
+        if self.size <= _BLOCK:
+            rows = as_rows(self.range.raw_value)
+            if [len(row) for row in rows] == [area.width] * area.height:
+                if any(isinstance(value, Decimal) for row in rows for value in row):
+                    rows = _unrounded(rows, self.range)
+                return [[_value(raw) for raw in row] for row in rows]
+            # Mac may leave error cells out, which shifts their neighbours. Halve the block until each stands alone.
+            if area.height == area.width == 1:
+                return [[_UNNAMED_ERROR]]
+        first, second = (Block(self.page, half).read() for half in _halves(area))
+        return first + second if area.height > 1 else [first[0] + second[0]]
+
+
+def read_inputs(pages: Mapping[str, xw.Sheet], ours: Collection[str]) -> Book:
     """The input sheets as they stand on the screen. `ours` names the result sheets, which are never inputs."""
     grids, count = {}, 0
-    for name in book.sheet_names:
+    for name, page in pages.items():
         if name not in ours and is_input_sheet(name):
-            page = book.sheets[name]
             rows = read_cells(page)
             count += sum(map(len, rows))
             check_limit(count, MAX_CELLS, "cells on input sheets")
@@ -40,10 +73,10 @@ def read_inputs(book: xw.Book, ours: Collection[str]) -> Book:
 
 
 def is_empty(page: xw.Sheet) -> bool:
-    used = _used(page)
-    if used.height * used.width > _BLOCK or len(page.charts):
+    used = used_block(page)
+    if used.size > _BLOCK or len(page.charts):
         return False
-    return not any(map(any, as_rows(cells(page, used).formula)))
+    return not any(map(any, as_rows(used.range.formula)))
 
 
 def read_cells(page: xw.Sheet) -> Rows:
@@ -52,12 +85,14 @@ def read_cells(page: xw.Sheet) -> Rows:
     A vast used range is read through a window that doubles until its lower and right halves are blank. Excel's
     Find and Ctrl-End would be quicker, but the first skips hidden rows and the second counts formatted ones.
     """
-    used = _used(page)
-    height, width = (used.height, used.width) if used.height * used.width <= _BLOCK else _WINDOW
+    whole = used_block(page)
+    if whole.size <= _BLOCK:
+        return trimmed(whole.read())
+    used, (height, width) = whole.area, _WINDOW
     while True:
         height, width = min(height, used.height), min(width, used.width)
         check_limit(height * width, 4 * MAX_CELLS, "cells in one sheet's used range")
-        rows = _trimmed(_values(page, Area(0, 0, height, width)))
+        rows = trimmed(Block(page, Area(0, 0, height, width)).read())
         taller = height < used.height and 2 * len(rows) > height
         wider = width < used.width and 2 * max(map(len, rows), default=0) > width
         if not (taller or wider):
@@ -66,7 +101,7 @@ def read_cells(page: xw.Sheet) -> Rows:
 
 
 def read_cell(page: xw.Sheet, cell: Area) -> Value:
-    return _values(page, cell)[0][0]
+    return Block(page, cell).read()[0][0]
 
 
 def cells(page: xw.Sheet, area: Area) -> xw.Range:
@@ -80,25 +115,14 @@ def as_rows(raw: Any) -> list[list[Any]]:
     return [list(row) for row in raw] if all(isinstance(row, list | tuple) for row in raw) else [list(raw)]
 
 
-def _used(page: xw.Sheet) -> Area:
+def used_block(page: xw.Sheet) -> Block:
+    """From A1 to the end of the used range. Its address takes one call, where its shape would take seven."""
     used = page.used_range
-    height, width = used.shape
-    return Area(0, 0, used.row + height - 1, used.column + width - 1)
-
-
-def _values(page: xw.Sheet, area: Area) -> Rows:
-    if area.height * area.width <= _BLOCK:
-        block = cells(page, area)
-        rows = as_rows(block.raw_value)
-        if [len(row) for row in rows] == [area.width] * area.height:
-            if any(isinstance(value, Decimal) for row in rows for value in row):
-                rows = _unrounded(rows, block)
-            return [[_value(raw) for raw in row] for row in rows]
-        # Mac may leave error cells out, which shifts their neighbours. Halve the block until each stands alone.
-        if area.height == area.width == 1:
-            return [[_UNNAMED_ERROR]]
-    first, second = (_values(page, half) for half in _halves(area))
-    return first + second if area.height > 1 else [first[0] + second[0]]
+    address = used.address  # such as $A$1:$C$9, or for whole rows or columns $1:$9 or $A:$C
+    last = address.rpartition(":")[2]
+    letters, digits = re.sub("[^A-Z]", "", last), re.sub("[^0-9]", "", last)
+    area = Area(0, 0, int(digits or MAX_ROWS), column_number(letters) + 1 if letters else MAX_COLUMNS)
+    return Block(page, area, used if address == area.address(pinned=True) else None)
 
 
 def _halves(area: Area) -> tuple[Area, Area]:
@@ -110,10 +134,10 @@ def _halves(area: Area) -> tuple[Area, Area]:
 
 
 def _unrounded(rows: list[list[Any]], block: xw.Range) -> list[list[Any]]:
-    """Only Windows sends a Decimal: a currency cell, cut to four places. Its Value2 is the whole number."""
+    """Only Windows sends a Decimal: a currency cell, cut to four places."""
     return [
         [exact if isinstance(value, Decimal) else value for value, exact in zip(*pair, strict=True)]
-        for pair in zip(rows, as_rows(block.api.Value2), strict=True)
+        for pair in zip(rows, as_rows(direct.unrounded_values(block)), strict=True)
     ]
 
 
@@ -127,7 +151,8 @@ def _value(raw: Any) -> Value:
     return raw if isinstance(raw, int | float) else _UNNAMED_ERROR  # Mac's "missing value"
 
 
-def _trimmed(rows: Rows) -> Rows:
+def trimmed(rows: Rows) -> Rows:
+    """The same lists, cut short of the blanks at the end of each row and of the sheet."""
     for row in rows:
         while row and row[-1] is None:
             row.pop()

@@ -17,11 +17,12 @@ from datetime import date, datetime, time
 from coplan.workbook.grid import Book, Value
 from coplan.workbook.report.summary import NAME as SUMMARY
 from coplan.workbook.report.summary import NOTICE
-from coplan.workbook.sheet import MAX_COLUMNS, MAX_ROWS, Area, Content, Formula, Sheet
+from coplan.workbook.sheet import MAX_COLUMNS, MAX_ROWS, Area, Content, Formula, Sheet, address
 
 RECORD = "coplan record"
 SIGNATURE = "coplan record, version 1. It tells coplan's sheets from yours, and when inputs change. Do not edit it."
 HEAD = Area(0, 0, 40, 5)  # the signature, then a row for each claim
+VERDICT = Area(HEAD.height, 0)  # shows the inputs' code while they are as solved
 CHANGED = "Out of date: an input sheet has changed since this plan was solved. Click Optimize again."
 
 _SPARE_ROWS, _SPARE_COLUMNS = 50, 10  # blank cells watched beyond the inputs, where products and periods get added
@@ -48,9 +49,8 @@ class Claim:
 def stamp(results: list[Sheet], inputs: Book) -> list[Sheet]:
     """The result sheets of a new workbook, with the notice on Summary, followed by the hidden record."""
     claims = [replace(Claim.of(sheet, sheet.name), charts=tuple(c.title for c in sheet.charts)) for sheet in results]
-    code, rows = code_for(inputs), head(claims)
-    for top, block in body(inputs, code):
-        rows += [[] for _ in range(top - len(rows))] + block
+    code = code_for(inputs)
+    rows = head(claims) + body(inputs, code)
     marked = [with_notice(sheet, notice(code, RECORD)) if sheet.name == SUMMARY else sheet for sheet in results]
     return [*marked, Sheet(RECORD, rows, hidden=True)]
 
@@ -58,14 +58,24 @@ def stamp(results: list[Sheet], inputs: Book) -> list[Sheet]:
 def with_notice(summary: Sheet, words: Content) -> Sheet:
     rows = [list(row) for row in summary.rows]
     rows += [[] for _ in range(NOTICE.top + 1 - len(rows))]
-    rows[NOTICE.top] += [None] * (NOTICE.left + 1 - len(rows[NOTICE.top]))
-    rows[NOTICE.top][NOTICE.left] = words
+    rows[NOTICE.top] = notice_row(words)
     return replace(summary, rows=rows)
+
+
+def notice_row(words: Content) -> list[Content]:
+    """Plain words stand at the left. A formula stands beyond Summary's last column, and its words run back from there.
+
+    It depends on every cell of the input sheets. Within the columns that a planner's lookup of Summary covers, it
+    would make such a lookup on an input sheet a circular reference.
+    """
+    blanks: list[Content] = [None] * (NOTICE.width - 1)
+    return [*blanks, words] if isinstance(words, Formula) else [words, *blanks]
 
 
 def notice(code: str, record: str) -> Formula:
     """Blank while the inputs are those with this code. A copy of Summary kept from an older solve warns too."""
-    return Formula(f'=IF(IFERROR({quoted(record)}!$A${HEAD.height + 1}="{code}",FALSE),"","{CHANGED}")')
+    verdict = f"{quoted(record)}!{address(VERDICT.top, VERDICT.left, pinned=True)}"
+    return Formula(f'=IF(IFERROR({verdict}="{code}",FALSE),"","{CHANGED}")')
 
 
 def code_for(inputs: Book) -> str:
@@ -97,21 +107,23 @@ def read_claims(formulas: Sequence[Sequence[str]]) -> list[Claim] | None:
     return claims
 
 
-def body(inputs: Book, code: str) -> list[tuple[int, Rows]]:
-    """Blocks of cells, each with its first row: the verdict, then a count of differences and a copy for each sheet."""
-    blocks: list[tuple[int, Rows]] = []
-    top = HEAD.height + 1
-    for number, grid in enumerate(inputs.values()):
-        height = min(len(grid.rows) + _SPARE_ROWS, MAX_ROWS - top - 2 * (len(inputs) - number))
+def body(inputs: Book, code: str) -> Rows:
+    """The rows below the head: the verdict beside a count of differences for each sheet, then a copy of each."""
+    counts: list[Content] = []
+    copies: Rows = []
+    top = VERDICT.top + 1
+    for number, grid in enumerate(inputs.values(), 1):
+        height = min(len(grid.rows) + _SPARE_ROWS, MAX_ROWS - top - (len(inputs) - number))
         width = min(max(map(len, grid.rows), default=0) + _SPARE_COLUMNS, MAX_COLUMNS)
         now = f"{quoted(grid.name)}!{Area(0, 0, height, width).address(pinned=True)}"
-        then = Area(top + 1, 0, height, width).address(pinned=True)
+        then = Area(top, 0, height, width).address(pinned=True)
         # 1/EXACT is a number only where two cells are equal; an error in either makes it an error too.
-        differences = Formula(f'=SUMPRODUCT((1-ISERROR({then}))*(1-ISNUMBER(1/EXACT({now}&"",{then}&""))))')
-        blocks.append((top, [[differences], *([_copy(value) for value in row] for row in grid.rows[:height])]))
-        top += 1 + height
-    total = "+".join(["0", *(f"$A${top + 1}" for top, _ in blocks)])
-    return [(HEAD.height, [[Formula(f'=IF({total}=0,"{code}","changed")')]]), *blocks]
+        counts.append(Formula(f'=SUMPRODUCT((1-ISERROR({then}))*(1-ISNUMBER(1/EXACT({now}&"",{then}&""))))'))
+        copies += [[_copy(value) for value in row] for row in grid.rows[:height]]
+        copies += [[] for _ in range(height - len(grid.rows))]
+        top += height
+    counted = Area(VERDICT.top, VERDICT.left + 1, 1, max(len(counts), 1)).address(pinned=True)
+    return [[Formula(f'=IF(SUM({counted})=0,"{code}","changed")'), *counts], *copies]
 
 
 def _copy(value: Value) -> Content:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from coplan.earlier import EarlierPlan
 from coplan.errors import CoplanError, Problem
 from coplan.result import Result
 from coplan.wording import Say, amount, percent_up
@@ -37,11 +38,16 @@ def run(
     *,
     book: Book | None = None,
     progress: Say | None = None,
+    searching: Say | None = None,
     previous_profit: float | None = None,
+    start: EarlierPlan | None = None,
 ) -> Outcome:
-    """`source` is the file's name, for Summary. With `book`, which it was read from, problems name their cells."""
-    result = solve_document(document, book, progress)
-    analyses, doubts = _analyses(document, result, progress)
+    """`source` is the file's name, for Summary. With `book`, which it was read from, problems name their cells.
+
+    `searching` is told in place of `progress` while a search is under way, and may end it as Ctrl-C does.
+    """
+    result = solve_document(document, book, searching or progress, start)
+    analyses, doubts = _analyses(document, result, searching or progress)
     warnings = list(dict.fromkeys(warnings_for(document, book, result) + located(book, doubts)))
     if progress:
         progress(f"Profit {amount(result.profit)}, gap {percent_up(result.gap)}. Writing the results")

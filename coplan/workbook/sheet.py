@@ -47,6 +47,11 @@ def column_letters(column: int) -> str:
     return (column_letters(column // 26 - 1) if column >= 26 else "") + ascii_uppercase[column % 26]
 
 
+def column_number(letters: str) -> int:
+    earlier = 26 * (column_number(letters[:-1]) + 1) if letters[1:] else 0
+    return earlier + ascii_uppercase.index(letters[-1])
+
+
 @dataclass(frozen=True)
 class Style:
     """None leaves a property as an earlier style set it. Colours are "RRGGBB"."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from coplan.advice import advise
+from coplan.earlier import EarlierPlan
 from coplan.errors import CoplanError, Problem
 from coplan.result import Result
 from coplan.wording import Say, progress_text
@@ -12,7 +13,9 @@ from coplan.workbook.grid import Book
 from coplan.workbook.reading.reader import locate
 
 
-def solve_document(document: Document, book: Book | None = None, progress: Say | None = None) -> Result:
+def solve_document(
+    document: Document, book: Book | None = None, progress: Say | None = None, start: EarlierPlan | None = None
+) -> Result:
     """`book` is what the document was read from. With it, an error names the cells to change."""
     from coplan.solver.search import solve
 
@@ -21,7 +24,9 @@ def solve_document(document: Document, book: Book | None = None, progress: Say |
     if progress:
         progress("Solving")
     with naming_cells(book):
-        return solve(document.model, settings.gap, settings.time_limit, solver=settings.solver, progress=report)
+        return solve(
+            document.model, settings.gap, settings.time_limit, solver=settings.solver, progress=report, start=start
+        )
 
 
 def warnings_for(document: Document, book: Book | None = None, result: Result | None = None) -> list[Problem]:

@@ -41,7 +41,7 @@ def test_a_claim_lasts_only_while_excel_points_it_at_the_same_name(pointer, ours
 def test_stamping_adds_the_notice_and_a_hidden_sheet_and_changes_nothing_else():
     results = [Sheet("Summary", [["Title"], [], ["Profit", 1.0]]), Sheet("Prices", [["Product"]])]
     summary, prices, record = marks.stamp(results, {"Products": Grid("Products", [["=1+1", 2.0]])})
-    assert isinstance(summary.rows[1][0], Formula)
+    assert isinstance(summary.rows[1][-1], Formula)
     assert (summary.rows[::2], prices, results[0].rows[1]) == ([["Title"], ["Profit", 1.0]], results[1], [])
     assert record.hidden
     assert ["=1+1", 2.0] in record.rows
@@ -50,4 +50,4 @@ def test_stamping_adds_the_notice_and_a_hidden_sheet_and_changes_nothing_else():
 def test_the_copy_of_the_inputs_never_passes_the_last_row(monkeypatch):
     monkeypatch.setattr(marks, "MAX_ROWS", 1000)
     inputs = {name: Grid(name, [()] * 600) for name in ("Sales history", "Unit cost", "Products")}
-    assert all(top + len(rows) <= 1000 for top, rows in marks.body(inputs, "code"))
+    assert marks.HEAD.height + len(marks.body(inputs, "code")) <= 1000

@@ -65,6 +65,7 @@ class App(Counted):
 
     engine = property(lambda self: self._excel.engine)
     pid = property(lambda self: self._excel.office.process.pid)
+    hwnd = property(lambda self: None)
     version = property(lambda self: "16.0")
     startup_path = property(lambda self: self._excel.startup_path)
     books = property(lambda self: Books(self._excel))
@@ -79,9 +80,6 @@ class App(Counted):
         for book in self._excel.books:
             book.xl.calculateAll()
 
-    def activate(self, steal_focus):
-        """There is one Excel, and it is in front."""
-
     def alert(self, prompt, title, buttons, mode, callback):
         self._excel.alerts.append(prompt)
 
@@ -95,6 +93,9 @@ class Books(Counted):
     def __iter__(self):
         return iter(self._excel.books)
 
+    def __call__(self, name):
+        return next(book for book in self._excel.books if book.name == name)
+
     def add(self):
         return self._excel.open()
 
@@ -103,6 +104,7 @@ class Book(Counted):
     def __init__(self, excel, document, name):
         self.xl, self._excel, self._name, self._sheets = document, excel, name, document.Sheets
         self._format_type = cache(lambda key: document.NumberFormats.getByKey(key).Type)
+        self._plotted = {}  # by chart: its series and their kinds
         # What Calc lacks: sheets that hold only a chart, and used ranges that count formatted cells.
         self.pretend = SimpleNamespace(chart_sheets=set(), used={})
 
@@ -148,13 +150,13 @@ class Sheet(Counted):
 
     # Each object fetched from LibreOffice takes a millisecond, so none is fetched before it is needed.
     xl = cached_property(lambda self: self._book._sheets.getByName(self._name))
-    _locked = cached_property(lambda self: self.xl.isProtected())
     book = property(lambda self: self._book)
     charts = property(lambda self: Charts(self))
+    api = property(lambda self: SimpleNamespace(protect_contents=SimpleNamespace(get=self.xl.isProtected)))
 
     @property
     def name(self):
-        return self._name
+        return self.xl.Name
 
     @name.setter
     def name(self, value):
@@ -188,8 +190,7 @@ class Sheet(Counted):
     show_gridlines = property(None, _set_gridlines)
 
     def range(self, arg1, arg2):
-        bounds = (*arg1._bounds[:2], *arg2._bounds[2:]) if isinstance(arg1, Range) else range_boundaries(arg1)
-        return Range(self, *bounds)
+        return Range(self, *range_boundaries(arg1))
 
     def clear(self):
         Range(self, 1, 1, self.xl.Columns.Count, self.xl.Rows.Count).clear()
@@ -204,5 +205,5 @@ class Sheet(Counted):
         self._book.xl.Sheets.removeByName(self.xl.Name)
 
     def _check_unprotected(self):
-        if self._locked:
+        if self.xl.isProtected():
             raise ExcelError("The cell or chart you're trying to change is on a protected sheet")

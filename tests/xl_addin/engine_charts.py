@@ -34,6 +34,9 @@ class Charts(Counted):
     def __contains__(self, key):
         return any(shape.Name == key for shape in self._shapes())
 
+    def __call__(self, key):
+        return Chart(self._sheet, next(shape for shape in self._shapes() if shape.Name == key))
+
     def add(self, left, top, width, height, chart_type, source, plot_by, name, anchor, style):
         self._sheet._check_unprotected()
         place = struct("awt.Rectangle", *(round(points * 2540 / 72) for points in (left, top, width, height)))
@@ -48,6 +51,7 @@ class Chart(Counted):
     def __init__(self, sheet, shape):
         self._sheet, self._shape, self.xl = sheet, shape, shape.Model
         self._create = sheet._excel.office.create
+        self._series, self._kinds = sheet._book._plotted.setdefault(shape.PersistName, ([], []))
 
     name = property(lambda self: self._shape.Name)
     legend = property(lambda self: ChartLegend(self))
@@ -67,15 +71,21 @@ class Chart(Counted):
     def set_source_data(self, rng, plot_by):
         assert plot_by == "columns"
         height, width = rng.xl.Rows.Count, rng.xl.Columns.Count
-        self._series = [self._create("chart2.DataSeries") for _ in range(width)]
+        self._series[:] = [*self._series, *(self._create("chart2.DataSeries") for _ in range(width))][:width]
         for column, series in enumerate(self._series):
             values = self._sequence(rng.xl.getCellRangeByPosition(column, 1, column, height - 1), "values-y")
             values.setLabel(self._sequence(rng.xl.getCellByPosition(column, 0), "label").Values)
             series.setData((values,))
+        if self._kinds:
+            self._kinds[:] = (self._kinds + self._kinds[:1] * width)[:width]
+            self._arrange()
 
     def _set_type(self, value):
-        self._kinds = [value] * len(self._series)
+        self._kinds[:] = [value] * len(self._series)
         self._arrange()
+        self._show_x()
+
+    def _show_x(self):
         axis = self._system().getAxisByDimension(0, 0)
         scale = axis.ScaleData
         if PLOTS[self._kinds[0]] == "Scatter":
@@ -90,6 +100,8 @@ class Chart(Counted):
 
     def set_x_axis_values(self, rng):
         self._x = rng.xl
+        if self._kinds:
+            self._show_x()
 
     def delete(self):
         self._sheet._check_unprotected()
@@ -154,9 +166,6 @@ class ChartAxis(Counted):
 class ChartSeriesCollection(Counted):
     def __init__(self, chart):
         self._chart = chart
-
-    def __len__(self):
-        return len(self._chart._series)
 
     def __call__(self, key):
         return ChartSeries(self._chart, key - 1)

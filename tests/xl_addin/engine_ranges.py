@@ -8,6 +8,7 @@ from decimal import Decimal
 from functools import cached_property
 from types import SimpleNamespace
 
+from openpyxl.utils import get_column_letter
 from xlwings.utils import hex_to_rgb
 
 from tests.xl_addin.office import struct, uno
@@ -16,7 +17,7 @@ CALLS = Counter()
 MISSING_VALUE = object()  # stands for appscript's k.missing_value
 _WINDOWS_ERRORS = {532: -2146826281, 32767: -2146826246, 525: -2146826259, 524: -2146826265}  # by Calc's codes
 _DATE, _CURRENCY, _LOGICAL = 2, 8, 1024
-_EVERYTHING_IN_CELLS = 1023 - 128
+_EVERYTHING_IN_CELLS, _FORMATS = 1023 - 128, 32 + 64
 
 
 class ExcelError(Exception):
@@ -51,16 +52,12 @@ def _format(name, convert=lambda value: value):
 
 
 class Range(Counted):
-    max_cells_per_write = None  # xlwings' base class supplies this
-
     def __init__(self, sheet, left, top, right, bottom):
         self._sheet, self._excel, self._document = sheet, sheet._excel, sheet._book.xl
         self._bounds, self._shape = (left, top, right, bottom), (bottom - top + 1, right - left + 1)
 
     xl = cached_property(lambda self: self._sheet.xl.getCellRangeByPosition(*(n - 1 for n in self._bounds)))
     sheet = property(lambda self: self._sheet)
-    row = property(lambda self: self._bounds[1])
-    column = property(lambda self: self._bounds[0])
     shape = property(lambda self: self._shape)
     left = property(lambda self: self.xl.Position.X * 72 / 2540)
     top = property(lambda self: self.xl.Position.Y * 72 / 2540)
@@ -74,16 +71,28 @@ class Range(Counted):
     row_hidden = property(None, lambda self, hidden: setattr(self.xl.Rows, "IsVisible", not hidden))
 
     @property
+    def address(self):
+        left, top, right, bottom = self._bounds
+        return f"${get_column_letter(left)}${top}:${get_column_letter(right)}${bottom}"
+
+    @property
     def api(self):
-        """Of COM's members, only Value2."""
+        """What xl_addin.direct uses: COM's Value2, and one setting in the words of Mac."""
 
-        class Com:
+        def show_error(shown):
+            rule = self.xl.Validation
+            rule.ShowErrorMessage = shown
+            self.xl.Validation = rule
+
+        class Native:
             Value2 = property(lambda _: self._shaped([list(row) for row in self.xl.DataArray]))
+            validation = SimpleNamespace(show_error=SimpleNamespace(set=show_error))
 
-        return Com() if self._excel.system == "Windows" else SimpleNamespace()
+        return Native()
 
-    def __call__(self, arg1, arg2):
-        return Range(self._sheet, *2 * (self._bounds[0] + arg2 - 1, self._bounds[1] + arg1 - 1))
+    def clear_formats(self):
+        self._sheet._check_unprotected()
+        self.xl.clearContents(_FORMATS)
 
     def clear(self):
         self._sheet._check_unprotected()
@@ -217,5 +226,6 @@ class DataValidation(Part):
     def set_list(self, source, in_cell_dropdown):
         rule = self.xl.Validation
         rule.Type = uno().Enum("com.sun.star.sheet.ValidationType", "LIST")
-        rule.setFormula1(";".join(f'"{choice}"' for choice in source))
+        rule.setFormula1(source.xl.AbsoluteName)
+        rule.ShowErrorMessage = True
         self.xl.Validation = rule

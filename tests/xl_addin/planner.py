@@ -14,7 +14,7 @@ from coplan.workbook.files import save
 from tests.xl_addin.engine_ranges import as_in_calc
 from tests.xl_addin.office import options, struct
 
-NOTICE, PROFIT = "Summary!A2", "Summary!B3"
+PROFIT = "Summary!B3"
 
 
 def simple(alpha=10):
@@ -60,6 +60,10 @@ class Planner:
 
     def __getitem__(self, place):
         return self.cell(place).DataArray[0][0]
+
+    def notice(self, summary="Summary"):
+        """What the row for a warning shows."""
+        return "".join(self.cell(f"{summary}!A2:Z2").DataArray[0])
 
     def type(self, place, text):
         text = str(text)

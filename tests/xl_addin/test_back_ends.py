@@ -1,11 +1,11 @@
-"""Every call that the add-in makes exists in xlwings' own back ends for Windows and Mac.
+"""The LibreOffice engine has no member that xlwings' back ends for Windows and Mac lack.
 
-The live tests reach Excel only through the engine, which has no member but those it declares. So it is enough to
-hold those members against the back ends, whose source is read here, as neither can be imported off its own system.
+So the live tests cannot pass by a call that Excel would never get. test_real_back_ends.py runs those back ends.
 """
 
 import ast
 import inspect
+import re
 from functools import cache
 from pathlib import Path
 
@@ -14,10 +14,11 @@ import xlwings
 
 import xl_addin
 from tests.xl_addin import engine, engine_charts, engine_ranges
-from xl_addin import charts, source
+from xl_addin import source
 
 each_back_end = pytest.mark.parametrize("back_end", ["_xlwindows", "_xlmac"])
-CODE = "".join(path.read_text("utf-8") for path in Path(xl_addin.__file__).parent.glob("*.py"))
+MODULES = {path.name: path.read_text("utf-8") for path in Path(xl_addin.__file__).parent.glob("*.py")}
+CODE = "".join(code for name, code in MODULES.items() if name not in ("direct.py", "compiled.py"))
 CLASSES = [
     found
     for module in (engine, engine_charts, engine_ranges)
@@ -71,35 +72,8 @@ def test_each_member_is_implemented_and_takes_the_same_arguments(back_end, engin
             assert keywords <= {arg.arg for arg in method.args.kwonlyargs}, name
 
 
-@each_back_end
-@pytest.mark.parametrize(
-    ("table", "words"),
-    [
-        ("chart_types", {*charts._TYPES.values(), *engine_charts.PLOTS}),
-        ("marker_styles", set(engine_charts.MARKERS)),
-        ("legend_positions", set(engine_charts.LEGENDS)),
-        ("horizontal_alignments", {"left", "center", "right"}),
-        ("calculation", {"manual"}),
-    ],
-)
-def test_each_word_passed_is_one_that_the_back_end_knows(back_end, table, words):
-    tables = [node for name, node in top_level(back_end).items() if name.startswith(f"{table}_")]
-    assert words <= {node.value for found in tables for node in ast.walk(found) if isinstance(node, ast.Constant)}
-
-
-@each_back_end
-def test_the_calls_that_bypass_the_engine_are_there_too(back_end):
-    """Starting Excel for the doctor, finding the caller, and calling off xlwings' parting kill."""
-    assert {("add", "call")} <= members(back_end, "Apps").keys()
-    assert {("quit", "call"), ("kill", "call"), ("visible", "set")} <= members(back_end, "App").keys()
-    assert {("__call__", "call"), ("__len__", "call")} <= members(back_end, "Books").keys()
-    assert ast.unparse(top_level(back_end)["cleanup"].decorator_list[0]) == "atexit.register"
-
-
-def test_the_only_native_call_is_windows_value2():
-    """`.api` differs between the systems, and no test here can see into it."""
-    assert CODE.count(".api") == CODE.count(".api.Value2") == 1
-    assert ".impl" not in CODE
+def test_only_one_module_goes_past_xlwings_front_end():
+    assert [name for name, code in MODULES.items() if re.search(r"\.(api|impl)\b", code)] == ["direct.py"]
 
 
 def test_each_property_set_is_one_of_xlwings():
@@ -107,7 +81,7 @@ def test_each_property_set_is_one_of_xlwings():
     classes = [found for found in vars(xlwings.main).values() if inspect.isclass(found)]
     settable = {name for found in classes for name, member in vars(found).items() if getattr(member, "fset", None)}
     targets = [node for node in ast.walk(ast.parse(CODE)) if isinstance(getattr(node, "ctx", None), ast.Store)]
-    assigned = {node.attr for node in targets if isinstance(node, ast.Attribute) and ast.unparse(node.value) != "self"}
+    assigned = {node.attr for node in targets if isinstance(node, ast.Attribute) and "self" not in ast.unparse(node)}
     assert {"raw_value", "hidden"} <= assigned <= settable
 
 

@@ -16,7 +16,7 @@ from coplan.workbook.document import Document
 from coplan.workbook.marks import CHANGED, RECORD
 from coplan.workbook.run import RESULT_SHEETS
 from tests.xl_addin.engine_ranges import CALLS
-from tests.xl_addin.planner import NOTICE, PROFIT, simple, trimmed
+from tests.xl_addin.planner import PROFIT, simple, trimmed
 from xl_addin import optimize
 
 ANALYSES = ("Comparison", "What if results", "Demand fit", "Fit charts")
@@ -40,7 +40,8 @@ def assert_same_as_headless(planner, folder):
 
 
 @pytest.mark.parametrize("system", ["Windows", "Mac"])
-def test_edit_click_shrink_click_break_click(system, excel, open_book, tmp_path):
+def test_edit_click_shrink_click_break_click(system, excel, open_book, tmp_path, monkeypatch):
+    monkeypatch.setattr(optimize, "last_plan", lambda ours: None)  # a headless run, to be matched exactly, has none
     excel.system = system
     example = EXAMPLES["gloves"]()  # its seasonality of 1/6 is cut to the 15 digits that LibreOffice saves
     products = [replace(product, seasonality=(0.166666666666667,) * 6) for product in example.model.products]
@@ -52,7 +53,7 @@ def test_edit_click_shrink_click_break_click(system, excel, open_book, tmp_path)
 
     assert planner.click() is None
     assert planner[PROFIT] == pytest.approx(273.034, abs=0.005)  # solved globally by SCIP
-    assert (planner.front, planner[NOTICE]) == ("Summary", "")
+    assert (planner.front, planner.notice()) == ("Summary", "")
     assert any("Profit 273.03, gap" in status for status in excel.statuses if status)
     assert planner.typed(*before) == before
     assert_same_as_headless(planner, tmp_path)
@@ -64,12 +65,12 @@ def test_edit_click_shrink_click_break_click(system, excel, open_book, tmp_path)
         planner.sheet(name).Rows.removeByIndex(2, 1)
     for name in ("Capacity", "Seasonality"):
         planner.sheet(name).Columns.removeByIndex(4, 3)
-    assert planner[NOTICE] == CHANGED
+    assert planner.notice() == CHANGED
     assert planner.click() is None
     assert [len(row) for row in planner.rows("Prices")] == [4, 4]
     assert (planner["Mine!B1"], planner["Mine!B2"]) == (2 * planner[PROFIT], planner["Prices!B2"])
     assert planner["Summary!D3"].startswith(f"Down {first_profit - planner[PROFIT]:.2f}")
-    assert (planner.names, planner[NOTICE]) == (names, "")
+    assert (planner.names, planner.notice()) == (names, "")
     assert_same_as_headless(planner, tmp_path)
 
     beta, capacity = planner.find("Products", "A", "Price sensitivity"), "Capacity!C2"
@@ -79,13 +80,13 @@ def test_edit_click_shrink_click_break_click(system, excel, open_book, tmp_path)
     assert planner.click() is None
     assert planner.front == "Problems"
     assert planner.links() == {beta: beta, capacity: capacity}
-    assert (planner.rows("Prices"), planner[PROFIT], planner[NOTICE]) == (old_prices, old_profit, optimize.FAILED)
+    assert (planner.rows("Prices"), planner[PROFIT], planner.notice()) == (old_prices, old_profit, optimize.FAILED)
     assert planner.typed(*inputs) == before
 
     planner.type(beta, 153)
     planner.type(capacity, 50)
     assert planner.click() is None
-    assert (planner.front, planner[NOTICE], planner.links()) == ("Summary", "", {})
+    assert (planner.front, planner.notice(), planner.links()) == ("Summary", "", {})
     assert planner[PROFIT] == old_profit
 
 
@@ -94,7 +95,9 @@ def test_an_empty_workbook_gets_the_example_and_the_next_click_solves_it(open_bo
     assert "example" in planner.click()
     assert "Summary" not in planner.names
     assert not any(words in str(planner.rows("Start")) for words in ("Click the +", "Select one"))  # it has neither
-    assert planner.cell(planner.find("Settings", "Pricing")).Validation.Formula1 == '"dynamic";"constant"'
+    rule = planner.cell(planner.find("Settings", "Pricing")).Validation
+    choices = planner.cell(rule.Formula1.replace("$", "").replace("'", "").replace(".", "!")).DataArray
+    assert (choices, rule.ShowErrorMessage) == ((("dynamic",), ("constant",)), False)
     assert planner.click() is None
     assert planner[PROFIT] == pytest.approx(270.68, abs=0.005)
 
@@ -115,13 +118,13 @@ def test_a_headless_results_workbook_is_rewritten_in_place(open_book, tmp_path):
     assert coplan(["solve", str(made), "-o", str(tmp_path / "results.xlsx")]) == 0
     planner = open_book(tmp_path / "results.xlsx")
     names, charts = planner.names, planner.charts("Charts")
-    assert planner[NOTICE] == ""
+    assert planner.notice() == ""
     planner.add_chart("Charts", "My own")
     planner.type(planner.find("Products", "A", "Unit cost"), 4)
-    assert planner[NOTICE] == CHANGED
+    assert planner.notice() == CHANGED
     assert planner.click() is None
     assert planner[PROFIT] == pytest.approx(2 * 9, rel=1e-3)  # (α − βc)² / 4β in each of two periods
-    assert (planner.names, planner[NOTICE]) == (names, "")
+    assert (planner.names, planner.notice()) == (names, "")
     assert planner.charts("Charts") == sorted([*charts, "My own"])
 
 
@@ -133,8 +136,8 @@ def test_a_plan_that_cannot_exist_is_explained_with_links(open_book):
     assert planner["Problems!A2"].startswith("No plan can meet all the limits")
     assert "Capacity!B2" in planner.links()
     assert "Jan" in planner["Problems!C5"]
-    header, problem = (planner.sheet("Problems").Rows.getByIndex(row).Height for row in (3, 4))
-    assert problem > 1.5 * header  # the message takes two lines, and both show
+    one_line, problem = (planner.sheet("Problems").Rows.getByIndex(row).Height for row in (2, 4))
+    assert problem > 1.5 * one_line  # the message takes two lines, and both show
 
 
 @pytest.mark.parametrize(
@@ -186,10 +189,10 @@ def test_names_that_look_like_formulas_numbers_or_dates_stay_text(open_book, tmp
     assert planner.click() is None
     assert planner.rows("Prices")[0][1:] == periods
     assert [row[0] for row in planner.rows("Prices")[1:]] == names
-    assert planner[NOTICE] == ""
+    assert planner.notice() == ""
     formulas = {name: planner.sheet(name).queryContentCells(16).RangeAddressesAsString for name in planner.names}
     assert {name for name, places in formulas.items() if places} == {"Summary", RECORD}
-    assert formulas["Summary"].endswith("A2")
+    assert formulas["Summary"].endswith("K2")
     prices = next(c.EmbeddedObject for c in planner.sheet("Charts").Charts if c.EmbeddedObject.Title.String == "Prices")
     assert (list(prices.Data.ColumnDescriptions), list(prices.Data.RowDescriptions)) == (names, periods)
     assert_same_as_headless(planner, tmp_path)

@@ -5,14 +5,17 @@ import re
 import subprocess
 import sys
 import zipfile
+from importlib import import_module
+from importlib.util import cache_from_source
 from itertools import count, takewhile
 from pathlib import Path
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import pytest
 import xlwings
 
-from xl_addin import places
+from xl_addin import cli, compiled, macro, places
 from xl_addin.build import build
 from xl_addin.cli import main
 
@@ -61,12 +64,12 @@ def test_the_button_names_a_macro_that_is_in_the_addin_and_calls_main(office, tm
         ribbon = ElementTree.fromstring(parts.read("customUI/customUI.xml"))
     (tab,), (button,) = ribbon.findall(".//{*}tab"), ribbon.findall(".//{*}button")
     assert (tab.get("label"), button.get("label")) == ("Coplan", "Optimize")
-    module, macro = button.get("onAction").split(".")
+    module, callback = button.get("onAction").split(".")
     document = office.open(addin, FilterName="Calc MS Excel 2007 VBA XML")
     libraries = [document.BasicLibraries.getByName(name) for name in document.BasicLibraries.ElementNames]
     code = {name: library.getByName(name) for library in libraries for name in library.ElementNames}
     document.close(True)
-    assert f"Sub {macro}(control As IRibbonControl)" in code[module]
+    assert f"Sub {callback}(control As IRibbonControl)" in code[module]
     assert "Left(ThisWorkbook.Name" in code[module]
     assert '"import " & mymodule & ";" & mymodule & ".main()"' in code[module]
     assert callable(__import__(addin.stem).main)
@@ -74,6 +77,11 @@ def test_the_button_names_a_macro_that_is_in_the_addin_and_calls_main(office, tm
     assert f'XLWINGS_VERSION As String = "{xlwings.__version__}"' in code["xlwings"]  # which names the AppleScript
     asked = set(re.findall(r'GetConfig\("([^"]+)"', code["xlwings"]))
     assert {key.upper() for key in settings(addin.read_bytes())} <= asked
+    # The doctor copies these pieces of the command line. VBA doubles its quotes.
+    line = macro.windows_command(macro.Caller("C:\\python.exe", "addin"), "log")
+    for piece in ("cmd.exe /C ", ' -B -c "import xlwings.utils;xlwings.utils.prepare_sys_path(\\"', '\\"); ', " --wb="):
+        assert piece in line
+        assert piece.replace('"', '""') in code["xlwings"]
 
 
 def test_an_awkward_interpreter_path_arrives_whole():
@@ -156,6 +164,58 @@ def test_an_install_that_could_not_work_fails_loudly(system, prefix, remedy, on,
     assert main(["install"]) == 1
     assert remedy in capsys.readouterr().err
     assert not files(home)
+
+
+def test_installing_compiles_what_a_click_loads(on, monkeypatch, tmp_path):
+    on("Windows")
+    needs = ["xlwings>=0.37", "Pandas (>=2)", "absent; sys_platform == 'other'", "pytest; extra == 'dev'"]
+    (tmp_path / "coplan-0.dist-info").mkdir()
+    (tmp_path / "coplan-0.dist-info/METADATA").write_text("".join(f"Requires-Dist: {need}\n" for need in needs))
+    monkeypatch.syspath_prepend(tmp_path)
+    asked, started = set(), []
+    monkeypatch.setattr(cli, "compile_everything", compiled.compile_everything)
+    monkeypatch.setattr(compiled.compileall, "compile_file", lambda source, quiet: asked.add(source.resolve()))
+    monkeypatch.setattr(compiled.os, "access", lambda *args: True)
+    monkeypatch.setattr(compiled, "release_found_by", started.append)
+    assert main(["install"]) == 0
+    loaded = [
+        "xl_addin.optimize",
+        "coplan.solver.search",
+        "xlwings.main",
+        "pandas.core.frame",
+        "dateutil.tz",
+        "decimal",
+    ]
+    assert {Path(import_module(name).__file__).resolve() for name in loaded} <= asked
+    assert Path(pytest.__file__).resolve() not in asked
+    assert started == [sys.executable]
+
+
+def test_a_click_compiles_the_bindings_that_xlwings_generates_for_excel(tmp_path, monkeypatch):
+    bindings = tmp_path / "excel.py"
+    bindings.write_text("CLSID = 1")
+    monkeypatch.setitem(sys.modules, "win32com.gen_py.excel", SimpleNamespace(__file__=str(bindings)))
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)  # as under -B
+    compiled.keep_compiled()
+    assert Path(cache_from_source(str(bindings))).is_file()
+    assert not sys.dont_write_bytecode
+
+
+@pytest.mark.parametrize(("call", "loads_pandas"), [("xl_addin.main()", False), ("another.main()", True)])
+def test_xlwings_is_kept_from_loading_pandas_in_a_click_and_only_then(call, loads_pandas):
+    """The start-up file is read here as Python reads it from site-packages."""
+    code = f"""# {call}
+import site, sys
+site.addpackage(sys.argv[1], "coplan-excel.pth", set())
+import xlwings, xl_addin.early
+xl_addin.early.finish()
+print("pandas" in sys.modules, flush=True)
+import os, pandas
+os._exit(0)
+"""
+    folder = Path(cli.__file__).parent
+    done = subprocess.run([sys.executable, "-c", code, folder], capture_output=True, text=True, cwd=folder.parent)
+    assert (done.stdout.strip(), done.returncode) == (str(loads_pandas), 0), done.stderr
 
 
 def test_installing_and_worker_processes_do_not_load_xlwings():

@@ -8,7 +8,7 @@ import pytest
 import xl_addin
 from coplan.workbook.marks import CHANGED, RECORD
 from tests.xl_addin.engine_ranges import ExcelError
-from tests.xl_addin.planner import NOTICE, PROFIT, simple
+from tests.xl_addin.planner import PROFIT, simple
 from xl_addin import connection, optimize, painter, places
 
 
@@ -36,7 +36,7 @@ def test_the_planners_sheets_with_our_names_are_left_alone(system, excel, planne
     assert not any(name.startswith("Sheet") for name in names)
     assert planner.click() is None
     assert (planner.names, planner.front) == (names, "Summary (coplan)")
-    assert (planner["Summary (coplan)!A2"], planner["Summary (coplan)!B3"]) == ("", pytest.approx(32, rel=1e-3))
+    assert (planner.notice("Summary (coplan)"), planner["Summary (coplan)!B3"]) == ("", pytest.approx(32, rel=1e-3))
     planner.type("Capacity!B2", "x")
     assert planner.click() is None
     assert planner.front == "Problems (coplan)"
@@ -57,7 +57,7 @@ def test_a_sheet_stops_being_ours_when_renamed_deleted_or_put_to_another_use(pla
     assert "The new results are on Production (coplan)" in planner.click()
     assert planner.typed(*theirs) == theirs
     assert planner["Summary (coplan)!B3"] == pytest.approx(18, rel=1e-3)
-    assert (planner["Summary (coplan)!A2"], planner["It's plan A!A2"]) == ("", CHANGED)
+    assert (planner.notice("Summary (coplan)"), planner.notice("It's plan A")) == ("", CHANGED)
     assert planner["Setups!A1"] == "Product"
 
 
@@ -104,6 +104,7 @@ def test_protection_stops_the_click_before_anything_is_cleared(excel, planner, f
 def test_a_failure_half_way_is_marked_logged_and_mended_by_the_next_click(excel, planner, monkeypatch, figures_only):
     excel.refusals_expected = True
     planner.click()
+    planner.type("Setups!B2", "so that it is cleared")
     names, write = planner.names, painter.write
 
     def failing(page, *args):
@@ -118,9 +119,9 @@ def test_a_failure_half_way_is_marked_logged_and_mended_by_the_next_click(excel,
     assert "Traceback" not in message
     assert "remote procedure" not in message
     assert "remote procedure" in logged()
-    assert (planner[NOTICE], excel.screen, excel.statuses[-1]) == (optimize.UNFINISHED, True, False)
+    assert (planner.notice(), excel.screen, excel.statuses[-1]) == (optimize.UNFINISHED, True, False)
     assert planner.click() is None
-    assert (planner.names, planner[NOTICE], planner["Setups!A2"]) == (names, "", "A")
+    assert (planner.names, planner.notice(), planner["Setups!A2"]) == (names, "", "A")
 
 
 def test_a_chart_that_excel_refuses_costs_no_figures_and_leaves_no_orphan(excel, planner, monkeypatch):
@@ -129,7 +130,7 @@ def test_a_chart_that_excel_refuses_costs_no_figures_and_leaves_no_orphan(excel,
     for _ in range(2):
         assert "Excel refused the chart 'Prices'" in planner.click()
         assert planner.sheet("Charts").Charts.Count == 6
-    assert (planner[PROFIT], planner[NOTICE]) == (pytest.approx(32, rel=1e-3), "")
+    assert (planner[PROFIT], planner.notice()) == (pytest.approx(32, rel=1e-3), "")
 
 
 def test_manual_calculation_is_kept_and_no_old_value_is_solved(planner, figures_only):
@@ -139,7 +140,7 @@ def test_manual_calculation_is_kept_and_no_old_value_is_solved(planner, figures_
     planner.type("Costs!A1", 4)
     assert planner[planner.find("Products", "A", "Unit cost")] == 2
     assert planner.click() is None
-    assert (planner[PROFIT], planner[NOTICE]) == (pytest.approx(18, rel=1e-3), "")
+    assert (planner[PROFIT], planner.notice()) == (pytest.approx(18, rel=1e-3), "")
     assert not planner.document.isAutomaticCalculationEnabled()
 
 
@@ -156,17 +157,31 @@ def test_the_notice_shows_for_any_change_of_input_and_for_nothing_else(system, e
     planner.document.calculateAll()
     planner.type("Costs!B1", "not an input")
     planner.cell("Products!B2").CharWeight = 150.0
-    assert planner[NOTICE] == ""
+    assert planner.notice() == ""
     edits = {"Costs!A1": "=4+1/3+1E-12", "Products!A2": "a", "Products!A3": "B", "Capacity!D1": 3, "Capacity!B2": "",
              "Seasonality!B2": 0, "Capacity!C2": "=1/0", "Settings!H5": "2/1/2027"}  # fmt: skip
     for place, text in edits.items():
         before = planner.cell(place).Formula
         planner.type(place, text)
-        assert planner[NOTICE] == CHANGED, place
+        assert planner.notice() == CHANGED, place
         planner.cell(place).Formula = before
-        assert planner[NOTICE] == "", place
+        assert planner.notice() == "", place
     planner.document.Sheets.removeByName("Seasonality")
-    assert planner[NOTICE] == CHANGED
+    assert planner.notice() == CHANGED
+
+
+def test_a_lookup_of_summary_on_an_input_sheet_is_no_circular_reference(planner, figures_only):
+    planner.click()
+    planner.type("Settings!E2", '=VLOOKUP("Profit",Summary!A1:J99,2,FALSE)')
+    for _ in ("typed after a click", "there before one"):
+        planner.document.calculateAll()
+        assert planner["Settings!E2"] == planner[PROFIT]
+        planner.type(planner.find("Products", "A", "Unit cost"), 4)
+        assert planner.notice() == CHANGED
+        assert planner.click() is None
+        assert (planner["Settings!E2"], planner.notice()) == (pytest.approx(18, rel=1e-3), "")
+        planner.type(planner.find("Products", "A", "Unit cost"), 2)
+        planner.click()
 
 
 def test_an_edit_made_during_the_solve_shows_the_notice(planner, monkeypatch, figures_only):
@@ -179,7 +194,7 @@ def test_an_edit_made_during_the_solve_shows_the_notice(planner, monkeypatch, fi
 
     monkeypatch.setattr(optimize, "run", meanwhile)
     assert planner.click() is None
-    assert planner[NOTICE] == CHANGED
+    assert planner.notice() == CHANGED
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Excel for Windows waits for each click")

@@ -23,6 +23,10 @@ def read(planner, name="Sheet1"):
     return source.read_cells(planner.book.sheets[name])
 
 
+def pages(planner):
+    return {page.name: page for page in planner.book.sheets}
+
+
 def test_each_kind_of_value(system, planner):
     typed = ["2", "text", "", "TRUE", "1/31/2027", "$0.000049", "=NA()", "=1/0", "3", '=""']
     for row in (1, 2):
@@ -72,12 +76,12 @@ def test_formatting_to_the_last_cell_costs_little_and_loses_no_hidden_row(planne
 
 def test_a_sheet_beyond_the_limit_is_refused(planner, monkeypatch):
     monkeypatch.setattr(source, "MAX_CELLS", 10)
-    planner.add("Products", H8=1)
+    planner.add("Products", K8=1)
     with pytest.raises(InputError, match="limit"):
-        source.read_inputs(planner.book, ours=())
+        source.read_inputs(pages(planner), ours=())
 
 
 def test_percent_formats_are_found_on_the_what_if_sheet(planner):
     planner.add("What if", A2="Capacity", C2="10%", D2=0.1, E2="-5%", F2="20%", C3=7, D3="1%")
     planner.book.sheets["What if"].range("C3").number_format = '0" %"'
-    assert source.read_inputs(planner.book, ours=())["What if"].percent == {(1, 2), (1, 4), (1, 5), (2, 3)}
+    assert source.read_inputs(pages(planner), ours=())["What if"].percent == {(1, 2), (1, 4), (1, 5), (2, 3)}

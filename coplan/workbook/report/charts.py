@@ -42,6 +42,7 @@ class _Picture:
     _: KW_ONLY
     axis_format: str | None = None
     colors: tuple[str, ...] = ()
+    styled_rows: int = 0  # for a table whose length varies, so that a repeat click need not format it again
 
 
 def charts_sheet(result: Result) -> Sheet:
@@ -70,7 +71,10 @@ def _add(sheet: Sheet, picture: _Picture, left: int) -> None:
     data = Area(_TABLES_TOP, left, len(table), 1 + len(names))
     sheet.styles += [
         (Area(data.top, left, 1, data.width), HEADER),
-        (Area(data.top, left + 1, data.height, len(names)), Style(number_format=picture.cell_format, align="right")),
+        (
+            Area(data.top, left + 1, max(data.height, 1 + picture.styled_rows), len(names)),
+            Style(number_format=picture.cell_format, align="right"),
+        ),
     ]
     down, across = divmod(len(sheet.charts), 2)
     place = Area(down * _HEIGHT, across * _WIDTH, _HEIGHT, _WIDTH)
@@ -182,4 +186,5 @@ def _convergence(result: Result) -> _Picture:
     shown = np.unique(np.linspace(0, len(points) - 1, _MOST_STEPS).round().astype(int))
     series = [("Best plan so far", points[shown, 0]), ("No plan earns more", points[shown, 1])]
     labels, shape = [str(step + 1) for step in shown], number_format(decimals(result.profit))
-    return _Picture("line", "Convergence of the bounds", "Step of the search", "Profit", labels, series, shape)
+    title = "Convergence of the bounds"
+    return _Picture("line", title, "Step of the search", "Profit", labels, series, shape, styled_rows=_MOST_STEPS)

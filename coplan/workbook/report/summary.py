@@ -34,10 +34,10 @@ from coplan.workbook.report.plan_sheets import CAPACITY_SHEET, price_places
 from coplan.workbook.sheet import HEADER, HEADING, NOTE, TITLE, WARNING, Area, Content, Sheet, Style
 
 NAME = "Summary"
-NOTICE = Area(1, 0)  # kept free for the notice that the results are out of date
+_WIDTH = 10  # columns
+NOTICE = Area(1, 0, 1, _WIDTH + 1)  # kept free for the notice that the results are out of date; see marks.notice_row
 PROFIT = Area(2, 1)
 
-_WIDTH = 10  # columns
 _LINE = 135  # characters that fit from column B to the last
 _MOST_LISTED = 20
 _NOISE = 1e-5  # relative differences that are the solver's rounding
@@ -60,7 +60,7 @@ def summary_sheet(
     _resources(sheet, result)
     _product_limits(sheet, result)
     _curves(sheet, document)
-    sheet.print_area = Area(0, 0, len(sheet.rows), _WIDTH)
+    sheet.print_area = Area(0, 0, len(sheet.rows), NOTICE.width)
     return sheet
 
 
@@ -96,6 +96,7 @@ def _headline(sheet: Sheet, document: Document, result: Result, source: str, pre
     sheet.styles += [
         (Area(0, 0), TITLE),
         (NOTICE, WARNING),
+        (Area(NOTICE.top, _WIDTH), RIGHT),
         (Area(2, 0, 2, _WIDTH), Style(fill=_BAND if result.status == "optimal" else _UNPROVEN_BAND)),
         (Area(2, 0, 1, 2), Style(bold=True, size=16, color=TITLE.color)),
         (Area(3, 0, _WARNINGS_ROW - 2), NOTE),

@@ -1,0 +1,63 @@
+"""The few calls that go past xlwings' front end, to its back ends or to Excel itself. No other module does that."""
+
+import atexit
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import xlwings as xw
+
+_WINDOWS = "xlwings._xlwindows"
+_CANCEL_KEY_OFF = 0  # xlDisabled
+
+
+def on_windows(thing: xw.App | xw.Book | xw.Sheet | xw.Range) -> bool:
+    return type(thing.impl).__module__ == _WINDOWS
+
+
+def spare_other_excels() -> None:
+    """Call off xlwings' killing of every Excel that shows no workbook, whoever started it.
+
+    On Windows it does that when Python ends, and whenever it closes an Excel.
+    """
+    if windows := sys.modules.get(_WINDOWS):
+        atexit.unregister(windows.cleanup)
+        windows.Apps.cleanup = staticmethod(lambda: None)
+
+
+def set_formulas(block: xw.Range, rows: Sequence[Sequence[Any]]) -> None:
+    """One call. The front end makes dozens more, to find the shape that `block` already has."""
+    block.impl.formula = rows
+
+
+def select(page: xw.Sheet) -> None:
+    """The front end would first raise Excel's window, which on Mac needs permission to control System Events."""
+    page.impl.select()
+
+
+def activate(book: xw.Book) -> None:
+    """Likewise."""
+    book.impl.activate()
+
+
+def is_protected(page: xw.Sheet) -> bool:
+    """xlwings cannot ask. Trying a write is no answer, as Mac may ignore one in silence."""
+    return bool(page.api.ProtectContents if on_windows(page) else page.api.protect_contents.get())
+
+
+def unrounded_values(block: xw.Range) -> Any:
+    """Windows only, where the usual value of a currency cell is cut to four places."""
+    return block.api.Value2
+
+
+def accept_any_entry(block: xw.Range) -> None:
+    """Keep the cells' drop-down, but never have Excel reject what is typed in them."""
+    if on_windows(block):
+        block.api.Validation.ShowError = False
+    else:
+        block.api.validation.show_error.set(False)
+
+
+def keep_escape_from_the_macro(app: xw.App) -> None:
+    """Windows only. Esc would also halt the macro that is waiting for us. Excel undoes this once the macro ends."""
+    app.api.EnableCancelKey = _CANCEL_KEY_OFF
