@@ -22,7 +22,7 @@ from xl_addin.log import log, see_log
 from xl_addin.notes import PROBLEMS, cleared_sheet, problems_sheet, verdict
 from xl_addin.our_sheets import OurSheets
 from xl_addin.painter import Painter
-from xl_addin.source import is_empty, read_inputs
+from xl_addin.source import glimpse_others, is_empty, read_inputs
 from xl_addin.status_bar import StatusBar
 
 UNFINISHED = "Out of date: writing these results did not finish, so the sheets may disagree. Click Optimize again."
@@ -70,7 +70,7 @@ def _click(live: LiveBook, status: StatusBar) -> Reply:
         return _lay_out_example(live, ours)
     ours.check_unprotected()
     try:
-        document = read_book(inputs)
+        document = read_book(inputs, glimpse_others(live.pages, {*inputs, *ours.names}))
         previous_profit, start = ours.profit(), last_plan(ours)
         with status.searching() as searching:
             outcome = run(

@@ -15,10 +15,12 @@ from typing import Any
 import xlwings as xw
 
 from coplan.workbook.grid import Book, CellError, Grid, Value
-from coplan.workbook.limits import MAX_CELLS, check_limit
+from coplan.workbook.layout import may_be_meant_as_input
+from coplan.workbook.limits import GLIMPSE_COLUMNS, GLIMPSE_ROWS, MAX_CELLS, check_limit
 from coplan.workbook.reading.reader import is_input_sheet, wants_percent
 from coplan.workbook.sheet import MAX_COLUMNS, MAX_ROWS, Area, column_number
 from xl_addin import direct
+from xl_addin.log import log
 
 _BLOCK = 500_000  # cells in one call; Mac refuses a reply of much more
 _WINDOW = 2_000, 250  # rows and columns first tried where formatting has stretched the used range past _BLOCK
@@ -69,6 +71,20 @@ def read_inputs(pages: Mapping[str, xw.Sheet], ours: Collection[str]) -> Book:
             count += sum(map(len, rows))
             check_limit(count, MAX_CELLS, "cells on input sheets")
             grids[name] = Grid(name, rows, _percent_cells(page, rows) if wants_percent(name) else frozenset())
+    return grids
+
+
+def glimpse_others(pages: Mapping[str, xw.Sheet], known: Collection[str]) -> Book:
+    """The top left of the planner's other sheets. It only gives warnings, so it is taken just as Excel sends it."""
+    grids = {}
+    for name, page in pages.items():
+        if name not in known and may_be_meant_as_input(name):
+            try:
+                rows = as_rows(cells(page, Area(0, 0, GLIMPSE_ROWS, GLIMPSE_COLUMNS)).raw_value)
+            except Exception:
+                log.info("The sheet %s could not be looked at", name, exc_info=True)
+            else:
+                grids[name] = Grid(name, trimmed([[_value(raw) for raw in row] for row in rows]))
     return grids
 
 

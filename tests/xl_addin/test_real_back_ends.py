@@ -93,6 +93,17 @@ def test_bad_input_is_listed_with_a_link(desktop, book):
     )
 
 
+def test_a_sheet_that_lists_the_plan_but_is_not_read_is_warned_of(desktop, book):
+    theirs = book.add_sheet(0)
+    theirs.rename("From sales")
+    theirs.cells = {(1, 1): "Product", (1, 2): "Jan", (1, 3): "Feb", (2, 1): "A", (2, 2): 5.0, (2, 3): 7.0}
+    for _ in range(2):
+        assert desktop.click(book) is None
+        said = [value for value in book["Summary"].cells.values() if isinstance(value, str)]
+        assert "From sales" in said
+        assert "1, listed from row" in book["Summary"].cells[10, 2]
+
+
 def test_a_drop_down_that_might_reject_typing_is_taken_away(desktop, monkeypatch):
     def refuse(block):
         raise Refused
