@@ -151,16 +151,10 @@ class OurSheets:
             return False
         if found.painted.layout.gridlines != sheet.gridlines or Claim.of(sheet, claim.name) != claim:
             return False
-        rows = as_read_back(sheet.rows)
-        block = found.block.holding(len(sheet.rows), max(map(len, sheet.rows), default=0))
-        with explained(_LOCKED.format(claim.name)):
-            block.range.rows.hidden = False  # Excel neither clears nor fills rows that a filter hides
-            if rows != found.rows:
-                fill(block, sheet.rows)
-        if rows != found.rows and trimmed(block.read()) != rows:  # Mac may refuse in silence
+        if not _update_values(found, sheet):
             log.info("%s did not take its new values", claim.name)
             return False
-        painter.touch_up(block.page, sheet, found.painted.layout)
+        painter.touch_up(found.block.page, sheet, found.painted.layout)
         return True
 
     def _repaint(self, sheet: Sheet, painter: Painter) -> None:
@@ -176,3 +170,18 @@ class OurSheets:
         if read_cell(page, _CORNER) is not None:  # Mac may ignore a command that it does not allow
             raise CoplanError(_LOCKED.format(claim.name))
         painter.paint(page, sheet)
+
+
+def _update_values(found: _Untouched, sheet: Sheet) -> bool:
+    """Whether the page now holds the sheet's values. They are read back, as Mac may refuse in silence."""
+    rows = as_read_back(sheet.rows)
+    block = found.block.holding(len(sheet.rows), max(map(len, sheet.rows), default=0))
+    try:
+        block.range.rows.hidden = False  # Excel neither clears nor fills rows that a filter hides
+        if rows == found.rows:
+            return True
+        fill(block, sheet.rows)
+    except Exception:  # merged cells, say, which clearing the sheet does away with
+        log.info("Excel refused the values", exc_info=True)
+        return False
+    return trimmed(block.read()) == rows

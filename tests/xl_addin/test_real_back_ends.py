@@ -126,7 +126,6 @@ def test_a_protected_sheet_stops_the_click_before_anything_is_changed(sheet, des
 
 @pytest.mark.parametrize("sheet", ["Prices", "Charts"])
 def test_a_sheet_protected_during_the_solve_is_not_passed_off_as_new(sheet, desktop, book, monkeypatch):
-    desktop.refusals_expected = desktop.system == "Windows"  # Mac refuses in silence
     desktop.click(book)
     book["Products"].cells[place_of(book["Products"], "A", "Unit cost")] = 4.0
     during_the_solve(monkeypatch, lambda: setattr(book[sheet], "protected", True))

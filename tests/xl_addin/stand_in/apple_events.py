@@ -4,7 +4,18 @@ from contextlib import suppress
 
 from tests.xl_addin.stand_in.appscript import Keyword, Thing, k
 from tests.xl_addin.stand_in.formulas import NOT_AVAILABLE
-from tests.xl_addin.stand_in.spreadsheet import Refused, check, number, number_format, pick, title, typed
+from tests.xl_addin.stand_in.spreadsheet import (
+    Refused,
+    check,
+    flag,
+    number,
+    number_format,
+    pick,
+    setter,
+    storer,
+    title,
+    typed,
+)
 
 CHART_TYPES = {name: name for name in ("column_clustered", "column_stacked", "line_markers")}
 CHART_TYPES |= {"xyscatter": "xy_scatter", "xy_scatter_lines": "xy_scatter_lines"}
@@ -28,18 +39,6 @@ def color(value):
     return bytes(typed(number(part, 0, 255), int) for part in value).hex().upper()
 
 
-def flag(value):
-    return typed(value, bool)
-
-
-def _setter(owner, name, convert):
-    return lambda value: setattr(owner, name, convert(value))
-
-
-def _storer(settings, name, convert):
-    return lambda value: settings.update({name: convert(value)})
-
-
 def _elements(members, face):
     return lambda: Thing(element=lambda key: face(pick(members, key)))
 
@@ -56,8 +55,8 @@ def application(app):
     }
     put = {
         "status_bar": app.show_status,
-        "screen_updating": _setter(app, "screen_updating", flag),
-        "display_alerts": _setter(app, "display_alerts", flag),
+        "screen_updating": setter(app, "screen_updating", flag),
+        "display_alerts": setter(app, "display_alerts", flag),
     }
     commands = {
         "count": lambda each: len(one_of({"workbook": app.books})(each)),
@@ -104,7 +103,7 @@ def worksheet(sheet):
         "used_range": lambda: cell_range(sheet.used()),
         "chart_objects": _elements(sheet.charts, chart_object),
     }
-    put = {"name": _silently(sheet.rename), "visible": _setter(sheet, "visible", flag)}
+    put = {"name": _silently(sheet.rename), "visible": setter(sheet, "visible", flag)}
     commands = {
         "count": lambda each: len(one_of({"chart_object": sheet.charts})(each)),
         "make": make,
@@ -200,7 +199,7 @@ def validation(cells):
 
 def chart_object(chart):
     get = {"name": lambda: chart.name, "chart": lambda: plot(chart)}
-    return Thing(chart, get, {"name": _setter(chart, "name", title)}, {"delete": _silently(chart.delete)})
+    return Thing(chart, get, {"name": setter(chart, "name", title)}, {"delete": _silently(chart.delete)})
 
 
 def plot(chart):
@@ -214,17 +213,17 @@ def plot(chart):
     get = {
         "has_title": lambda: chart.title is not None,
         "chart_title": lambda: Thing(
-            get={"chart_title_text": lambda: chart.title}, put={"chart_title_text": _setter(chart, "title", title)}
+            get={"chart_title_text": lambda: chart.title}, put={"chart_title_text": setter(chart, "title", title)}
         ),
         "legend_object": lambda: Thing(
-            put={"position": _setter(chart, "legend", one_of({"legend_position_bottom": "bottom"}))}
+            put={"position": setter(chart, "legend", one_of({"legend_position_bottom": "bottom"}))}
         ),
         "series_collection": lambda: Thing(
             commands={"get": lambda: list(map(series, chart.series))}, element=one_series
         ),
         "axes": lambda: Thing(element=lambda key: axis(chart.axis({1: "category", 2: "value"}[key]))),
     }
-    put = {"has_title": flag, "has_legend": flag, "chart_type": _setter(chart, "kind", one_of(CHART_TYPES))}
+    put = {"has_title": flag, "has_legend": flag, "chart_type": setter(chart, "kind", one_of(CHART_TYPES))}
     commands = {
         "set_source_data": set_source,
         "get_has_axis": lambda axis_type, axis_group: bool(chart.series),
@@ -236,12 +235,12 @@ def plot(chart):
 
 def axis(settings):
     get = {
-        "axis_title": lambda: Thing(put={"axis_title_text": _storer(settings, "title", title)}),
-        "tick_labels": lambda: Thing(put={"number_format": _storer(settings, "format", number_format)}),
+        "axis_title": lambda: Thing(put={"axis_title_text": storer(settings, "title", title)}),
+        "tick_labels": lambda: Thing(put={"number_format": storer(settings, "format", number_format)}),
     }
     put = {
         "has_title": flag,
-        "minimum_scale": _storer(settings, "least", lambda value: typed(value, float)),
+        "minimum_scale": storer(settings, "least", lambda value: typed(value, float)),
         "minimum_scale_is_auto": lambda on: settings.pop("least", None),
     }
     return Thing(get=get, put=put)
@@ -250,16 +249,16 @@ def axis(settings):
 def series(settings):
     def paint(name):
         return lambda: Thing(
-            put={"visible": flag, "fore_color": _storer(settings, name, color)}, commands={"solid": lambda: None}
+            put={"visible": flag, "fore_color": storer(settings, name, color)}, commands={"solid": lambda: None}
         )
 
     put = {
-        "xvalues": _storer(settings, "categories", lambda cells: cells.address),
-        "chart_type": _storer(settings, "kind", one_of(CHART_TYPES)),
-        "marker_style": _storer(settings, "marker", one_of(MARKERS)),
-        "marker_size": _storer(settings, "marker size", lambda size: number(size, 2, 72)),
-        "marker_foreground_color": _storer(settings, "marker edge", color),
-        "marker_background_color": _storer(settings, "marker fill", color),
+        "xvalues": storer(settings, "categories", lambda cells: cells.address),
+        "chart_type": storer(settings, "kind", one_of(CHART_TYPES)),
+        "marker_style": storer(settings, "marker", one_of(MARKERS)),
+        "marker_size": storer(settings, "marker size", lambda size: number(size, 2, 72)),
+        "marker_foreground_color": storer(settings, "marker edge", color),
+        "marker_background_color": storer(settings, "marker fill", color),
     }
     return Thing(
         get={"chart_format": lambda: Thing(get={"line_format": paint("line"), "fill_format": paint("fill")})}, put=put

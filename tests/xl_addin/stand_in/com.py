@@ -5,7 +5,19 @@ from types import SimpleNamespace
 
 from tests.xl_addin.stand_in import spreadsheet
 from tests.xl_addin.stand_in.formulas import NOT_AVAILABLE
-from tests.xl_addin.stand_in.spreadsheet import Misuse, Refused, check, number, number_format, pick, title, typed
+from tests.xl_addin.stand_in.spreadsheet import (
+    Misuse,
+    Refused,
+    check,
+    flag,
+    number,
+    number_format,
+    pick,
+    setter,
+    storer,
+    title,
+    typed,
+)
 
 # Excel's constants.
 CHART_TYPES = {51: "column_clustered", 52: "column_stacked", 65: "line_markers", -4169: "xy_scatter"}
@@ -33,10 +45,6 @@ def one_of(table):
 def color(value):
     """Red is the lowest byte."""
     return typed(number(value, 0, 0xFFFFFF), int).to_bytes(3, "little").hex().upper()
-
-
-def flag(value):
-    return typed(value, bool)
 
 
 class Dispatch:
@@ -82,14 +90,6 @@ def _target(value):
     return value.target if isinstance(value, Dispatch) else value
 
 
-def _setter(owner, name, convert):
-    return lambda value: setattr(owner, name, convert(value))
-
-
-def _storer(settings, name, convert):
-    return lambda value: settings.update({name: convert(value)})
-
-
 def _collection(app, members, face, **methods):
     def item(key):
         return face(pick(members(), key))
@@ -120,9 +120,9 @@ def application(app):
     put = {
         "Visible": flag,
         "StatusBar": app.show_status,
-        "ScreenUpdating": _setter(app, "screen_updating", flag),
-        "DisplayAlerts": _setter(app, "display_alerts", flag),
-        "EnableCancelKey": _setter(app, "escape_halts_macro", one_of({0: False, 1: True})),
+        "ScreenUpdating": setter(app, "screen_updating", flag),
+        "DisplayAlerts": setter(app, "display_alerts", flag),
+        "EnableCancelKey": setter(app, "escape_halts_macro", one_of({0: False, 1: True})),
     }
     return Dispatch(app, app, get, put, {"Calculate": lambda: None, "Quit": lambda: setattr(app, "running", False)})
 
@@ -172,7 +172,7 @@ def worksheet(sheet):
         "Delete": sheet.delete,
         "Move": move,
     }
-    return Dispatch(app, sheet, get, {"Name": sheet.rename, "Visible": _setter(sheet, "visible", flag)}, methods)
+    return Dispatch(app, sheet, get, {"Name": sheet.rename, "Visible": setter(sheet, "visible", flag)}, methods)
 
 
 def cell_range(cells):
@@ -261,7 +261,7 @@ def validation(cells):
 
 def chart_object(chart: spreadsheet.Chart):
     get = {"Name": lambda: chart.name, "Chart": lambda: plot(chart)}
-    return Dispatch(chart.sheet.book.app, chart, get, {"Name": _setter(chart, "name", title)}, {"Delete": chart.delete})
+    return Dispatch(chart.sheet.book.app, chart, get, {"Name": setter(chart, "name", title)}, {"Delete": chart.delete})
 
 
 def plot(chart):
@@ -280,11 +280,11 @@ def plot(chart):
     get = {
         "HasTitle": lambda: chart.title is not None,
         "ChartTitle": lambda: Dispatch(
-            app, get={"Text": lambda: chart.title}, put={"Text": _setter(chart, "title", title)}
+            app, get={"Text": lambda: chart.title}, put={"Text": setter(chart, "title", title)}
         ),
-        "Legend": lambda: Dispatch(app, put={"Position": _setter(chart, "legend", one_of({-4107: "bottom"}))}),
+        "Legend": lambda: Dispatch(app, put={"Position": setter(chart, "legend", one_of({-4107: "bottom"}))}),
     }
-    put = {"HasTitle": flag, "HasLegend": flag, "ChartType": _setter(chart, "kind", one_of(CHART_TYPES))}
+    put = {"HasTitle": flag, "HasLegend": flag, "ChartType": setter(chart, "kind", one_of(CHART_TYPES))}
     methods = {
         "SetSourceData": set_source,
         "SeriesCollection": all_series,
@@ -297,12 +297,12 @@ def plot(chart):
 
 def axis(app, settings):
     get = {
-        "AxisTitle": lambda: Dispatch(app, put={"Text": _storer(settings, "title", title)}),
-        "TickLabels": lambda: Dispatch(app, put={"NumberFormat": _storer(settings, "format", number_format)}),
+        "AxisTitle": lambda: Dispatch(app, put={"Text": storer(settings, "title", title)}),
+        "TickLabels": lambda: Dispatch(app, put={"NumberFormat": storer(settings, "format", number_format)}),
     }
     put = {
         "HasTitle": flag,
-        "MinimumScale": _storer(settings, "least", lambda value: typed(value, float)),
+        "MinimumScale": storer(settings, "least", lambda value: typed(value, float)),
         "MinimumScaleIsAuto": lambda on: settings.pop("least", None),
     }
     return Dispatch(app, get=get, put=put)
@@ -310,18 +310,18 @@ def axis(app, settings):
 
 def series(app, settings):
     def paint(name):
-        fore_color = Dispatch(app, put={"RGB": _storer(settings, name, color)})
+        fore_color = Dispatch(app, put={"RGB": storer(settings, name, color)})
         return lambda: Dispatch(
             app, None, {"ForeColor": lambda: fore_color}, {"Visible": flag}, {"Solid": lambda: None}
         )
 
     put = {
-        "XValues": _storer(settings, "categories", lambda cells: cells.address),
-        "ChartType": _storer(settings, "kind", one_of(CHART_TYPES)),
-        "MarkerStyle": _storer(settings, "marker", one_of(MARKERS)),
-        "MarkerSize": _storer(settings, "marker size", lambda size: number(size, 2, 72)),
-        "MarkerForegroundColor": _storer(settings, "marker edge", color),
-        "MarkerBackgroundColor": _storer(settings, "marker fill", color),
+        "XValues": storer(settings, "categories", lambda cells: cells.address),
+        "ChartType": storer(settings, "kind", one_of(CHART_TYPES)),
+        "MarkerStyle": storer(settings, "marker", one_of(MARKERS)),
+        "MarkerSize": storer(settings, "marker size", lambda size: number(size, 2, 72)),
+        "MarkerForegroundColor": storer(settings, "marker edge", color),
+        "MarkerBackgroundColor": storer(settings, "marker fill", color),
     }
     return Dispatch(
         app, get={"Format": lambda: Dispatch(app, get={"Line": paint("line"), "Fill": paint("fill")})}, put=put

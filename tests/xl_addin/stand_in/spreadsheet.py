@@ -46,6 +46,18 @@ def title(value):
     return value
 
 
+def flag(value):
+    return typed(value, bool)
+
+
+def setter(owner, name, convert):
+    return lambda value: setattr(owner, name, convert(value))
+
+
+def storer(settings, name, convert):
+    return lambda value: settings.update({name: convert(value)})
+
+
 class Application:
     def __init__(self, pid):
         self.pid, self.window, self.startup_path = pid, 1000 + pid, ""
