@@ -1,7 +1,9 @@
 """The Optimize button, through xlwings' real front end on a live workbook."""
 
+import shutil
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -126,6 +128,18 @@ def test_a_headless_results_workbook_is_rewritten_in_place(open_book, tmp_path):
     assert planner[PROFIT] == pytest.approx(2 * 9, rel=1e-3)  # (α − βc)² / 4β in each of two periods
     assert (planner.names, planner.notice()) == (names, "")
     assert planner.charts("Charts") == sorted([*charts, "My own"])
+
+
+def test_a_workbook_that_the_first_release_clicked_on_is_rewritten_in_place(open_book, tmp_path):
+    """Release 0.1.0 solved `simple()` in LibreOffice to make the fixture. Never make it again."""
+    planner = open_book(Path(shutil.copy(Path(__file__).with_name("fixtures") / "clicked-0.1.0.xlsx", tmp_path)))
+    names, charts = planner.names, planner.charts("Charts")
+    assert planner.notice() == ""
+    planner.type(planner.find("Products", "A", "Unit cost"), 4)
+    assert planner.notice() == CHANGED
+    assert planner.click() is None
+    assert (planner[PROFIT], planner.notice()) == (pytest.approx(18, rel=1e-3), "")
+    assert (planner.names, planner.charts("Charts")) == (names, charts)
 
 
 def test_a_plan_that_cannot_exist_is_explained_with_links(open_book):
