@@ -31,7 +31,12 @@ posix_only = pytest.mark.skipif(sys.platform == "win32", reason="starts a shell 
 
 @pytest.fixture
 def on(monkeypatch):
-    return lambda system: monkeypatch.setattr(places, "system", lambda: system)
+    def on(system):
+        monkeypatch.setattr(places, "system", lambda: system)
+        if system == "Mac":  # whose Python has no drive letter, wherever the tests run
+            monkeypatch.setattr(sys, "executable", "/Users/planner/coplan/bin/python")
+
+    return on
 
 
 def settings(addin):
@@ -118,10 +123,10 @@ def test_uninstall_spares_an_applescript_that_was_there_before(on, home):
 @posix_only
 def test_on_mac_a_path_with_spaces_is_started_through_a_launcher(on, home, tmp_path, monkeypatch):
     """The shell line is built as xlwings' AppleScript builds it, with no quotes."""
-    on("Mac")
     spaced = tmp_path / "Application Support (it's mine)" / "python"
     spaced.parent.mkdir()
     spaced.symlink_to(sys.executable)
+    on("Mac")
     monkeypatch.setattr(sys, "executable", str(spaced))
     assert main(["install"]) == 0
     interpreter = settings((home / STARTUP["Mac"] / "xl_addin.xlam").read_bytes())["Interpreter_Mac"]
@@ -171,7 +176,7 @@ def test_installing_compiles_what_a_click_loads(on, monkeypatch, tmp_path):
     needs = ["xlwings>=0.37", "Pandas (>=2)", "absent; sys_platform == 'other'", "pytest; extra == 'dev'"]
     (tmp_path / "coplan-0.dist-info").mkdir()
     (tmp_path / "coplan-0.dist-info/METADATA").write_text("".join(f"Requires-Dist: {need}\n" for need in needs))
-    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])
     asked, started = set(), []
     monkeypatch.setattr(cli, "compile_everything", compiled.compile_everything)
     monkeypatch.setattr(compiled.compileall, "compile_file", lambda source, quiet: asked.add(source.resolve()))
