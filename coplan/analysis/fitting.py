@@ -124,7 +124,8 @@ def fitted_fields(
             f"A {demand} curve cannot be fitted. Enter α and β, or choose {', '.join(FITTED_CURVES)}.", "demand"
         )
     if key(product_name) not in history.rows:
-        raise refuse("α and β are blank, and the history has no rows for this product. Enter them, or add rows.")
+        hint = suggest(product_name, (rows[0].product for rows in history.rows.values()))
+        raise refuse(f"α and β are blank, and the history has no rows for this product. Enter them, or add rows.{hint}")
     found = fit_curve(history.series(key(product_name)), demand, ad_exponent)
     if found.alpha is None or found.beta is None:
         raise refuse(f"α and β are blank, and the history does not give them. {found.warnings[-1]}")

@@ -6,12 +6,14 @@ from itertools import pairwise
 from statistics import median_low
 from typing import Literal
 
-from coplan.names import key
+from coplan.names import key, unaccented
+from coplan.timeline import words
 from coplan.timeline.parse import parse_labels, readings
 from coplan.timeline.period import DAYS, MONTHS_IN, Period
 
 Order = Literal["forwards", "restarts", "jumbled"]
 _IN_A_YEAR = {"week": 52, "month": 12, "quarter": 4}
+_UNITS = {"day": "day", "week": words.WEEK, "month": f"(?!m$)({words.MONTH})", "quarter": words.QUARTER}
 _UNEVEN = 0.1  # by this share, a real month or quarter may differ in length from the average one
 
 
@@ -46,11 +48,19 @@ def without_years(labels: Sequence[str]) -> list[str]:
 
 def pattern(label: str) -> str | None:
     """What the labels of one series share, such as "month" or "lot #". None for a word that is like no period."""
-    if found := readings(label):
+    if counted := _counted_length(label):
+        return counted
+    if (found := readings(label)) and not label.isdecimal():
         length = next(iter(found.values())).length
         return "month" if length == "day" else length  # a date may stand for its month
     shape = re.sub(r"\d+", "#", key(label))
     return shape if shape != key(label) else None
+
+
+def _counted_length(label: str) -> str | None:
+    """The unit of a label such as "Week 60" or "Month 3", which may count on past the end of a year."""
+    counted = re.fullmatch(r"([a-z]+)\W*[0-9]{1,4}", unaccented(label))
+    return next((unit for unit, word in _UNITS.items() if counted and re.fullmatch(word, counted[1])), None)
 
 
 def time_order(labels: Sequence[str]) -> list[int] | None:
@@ -96,6 +106,8 @@ def order_of(labels: Sequence[str]) -> Order | None:
 
 def length_of(labels: Sequence[str]) -> str | None:
     """Whether the periods are days, weeks, months, quarters or years. None if the labels do not tell."""
+    if len(units := set(map(_counted_length, labels))) == 1 and None not in units:
+        return units.pop()
     periods = [period for period in periods_of(labels) if period]
     lengths = {period.length for period in periods}
     if len(periods) < len(labels) or len(lengths) != 1:

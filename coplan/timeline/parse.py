@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from datetime import date
 from functools import lru_cache
 from itertools import pairwise
 
@@ -15,6 +16,8 @@ _PLAIN, _WITH_YEAR, _WITH_DAY, _WEEKS = "plain", "with year", "with day", "weeks
 
 YEARS = range(1900, 2200)
 _LAST_SHORT_YEAR = 69  # 69 is 2069, and 70 is 1970
+_MOST_SHORT_YEARS = 15  # numbers beside a month that spread wider than this are its days
+_LONGEST_STEP = 92  # days between periods that are months or quarters
 _LAST_WEEK = 53
 _LONGEST_LABEL = 60  # characters
 _TIME = re.compile(r"(?:[ T_,]+|(?<=\d{4}):)\d{1,2}:\d\d.*", re.IGNORECASE)
@@ -150,7 +153,7 @@ def _are_months(options: Sequence[Readings]) -> bool:
     """Whether the numbers of "Jan 25, Feb 25" are years. Those of "Jan 18, Jan 25, Feb 01" would leave wide gaps."""
     starts = sorted({found[_WITH_YEAR].start for found in options if _WITH_YEAR in found})
     gaps = [(later - earlier).days for earlier, later in pairwise(starts)]
-    return not gaps or (min(gaps) < 365 and max(gaps) < 2 * 365)
+    return not gaps or (min(gaps) < 365 and max(gaps) < 2 * 365 and sum(gaps) < _MOST_SHORT_YEARS * 365)
 
 
 def reading(found: Readings, convention: str) -> Period:
@@ -159,7 +162,11 @@ def reading(found: Readings, convention: str) -> Period:
 
 def parse_labels(labels: Sequence[str]) -> list[Period | None]:
     """The periods of one sheet's labels. Where day and month could change places, even steps decide."""
+    if any(re.search("[1-9]", label[len(without_time(label)) :]) for label in labels):
+        return [None] * len(labels)  # shifts or hours
     conventions = conventions_of(labels)
+    if _WITH_YEAR in conventions and _WITH_DAY in conventions and _run_only_as_days(labels):
+        conventions = [_WITH_DAY]
     if all(order in conventions for order in DATE_ORDERS):
         conventions = [min(DATE_ORDERS, key=lambda order: _unevenness(labels, order))]
     if not conventions:
@@ -167,8 +174,19 @@ def parse_labels(labels: Sequence[str]) -> list[Period | None]:
     return [reading(found, conventions[0]) if found else None for found in map(readings, labels)]
 
 
+def _starts(labels: Sequence[str], convention: str) -> list[date]:
+    return [reading(found, convention).start for found in map(readings, labels) if found]
+
+
+def _run_only_as_days(labels: Sequence[str]) -> bool:
+    """Whether "Jan 15, Jan 16, Feb 15" is in order as days, and as months is out of order and has gaps."""
+    days, months = _starts(labels, _WITH_DAY), _starts(labels, _WITH_YEAR)
+    gapped = any((later - earlier).days > _LONGEST_STEP for earlier, later in pairwise(sorted(months)))
+    return days == sorted(days) and months != sorted(months) and gapped
+
+
 def _unevenness(labels: Sequence[str], order: str) -> tuple[int, bool]:
     """How far the steps differ, in weeks; then whether they are single days, as plans by the day are rare."""
-    starts = sorted(reading(found, order).start for found in map(readings, labels) if found)
+    starts = sorted(_starts(labels, order))
     gaps = [(later - earlier).days for earlier, later in pairwise(starts)] or [0]
     return (max(gaps) - min(gaps)) // 7, max(gaps) == 1

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from coplan.timeline.labels import identities, length_of, order_of, time_order
+from coplan.timeline.labels import identities, length_of, order_of, pattern, time_order
 from coplan.timeline.parse import labelled_period
 from coplan.timeline.period import LENGTHS, Period
 from coplan.timeline.seasons import seasons_of
@@ -86,6 +86,7 @@ def test_spellings_of_the_same_periods(starts, length, spellings):
     "labels",
     [
         "Jan 18|Jan 25|Feb 01|Feb 08",  # days, which as years would run backwards
+        "Jan 15|Jan 16|Feb 15|Feb 16",
         "Nov|Dec|Jan|Feb",
         "Q3|Q4|Q1|Q2",
         "W51|W52|W53|W1",
@@ -127,6 +128,12 @@ def test_shuffled_weeks_come_back_in_order(first, weeks, form):
     labels = [f"{first + timedelta(weeks=week):{form}}" for week in range(weeks)]
     shuffled = random.Random(weeks).sample(labels, weeks)
     assert [shuffled[place] for place in time_order(shuffled)] == labels
+
+
+@pytest.mark.parametrize(("form", "length"), [("Week {}", "week"), ("Q{}", "quarter"), ("Month {}", "month")])
+def test_periods_may_be_counted_past_the_end_of_a_year(form, length):
+    labels = [form.format(number) for number in range(1, 61)]
+    assert (length_of(labels), order_of(labels), set(map(pattern, labels))) == (length, "forwards", {length})
 
 
 def test_a_week_takes_the_month_of_its_middle():

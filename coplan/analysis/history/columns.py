@@ -106,6 +106,11 @@ def meaning(header: str) -> tuple[str, int, str] | None:
     return None
 
 
+def role_of(header: str) -> str | None:
+    found = meaning(header)
+    return found[0] if found else None
+
+
 def mark_of(header: str) -> str:
     found = meaning(header)
     return found[2] if found else ""

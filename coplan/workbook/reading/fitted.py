@@ -36,9 +36,10 @@ def history_for(rows: Sequence[Observation], periods: Sequence[str], stated: Any
 def fill_from_history(
     entries: Iterable[dict[str, Any]], rows: Sequence[Observation], periods: Sequence[str], stated: Any
 ) -> tuple[tuple[str, ...], list[Problem], list[Problem]]:
-    """Fill the blanks of each product that has a history and no curve. Return their names, faults and warnings."""
+    """Given a history, fill the blanks of each product that has no curve. Return their names, faults and warnings."""
     recorded, curves = {key(name) for name in {row.product for row in rows}}, fields_of(Product)["demand"].choices
-    blank = [entry for entry in entries if key(str(entry.get("name"))) in recorded and lacks_curve(entry)]
+    blank = [entry for entry in entries if rows and lacks_curve(entry)]
+    blank = [entry for entry in blank if key(str(entry.get("name"))) in recorded or not entry.get("today_volume")]
     blank = [entry for entry in blank if (entry.get("demand") or "linear") in curves]  # the model reports any other
     if not blank:
         return (), [], []

@@ -51,8 +51,8 @@ def is_not_period(header: str) -> bool:
 class PeriodSheet:
     """One such sheet. `columns` and `labels` hold each period's column and label, by its identity."""
 
-    def __init__(self, table: Table, declared: Field) -> None:
-        table = in_usual_shape(table, declared)
+    def __init__(self, table: Table, declared: Field, products: Collection[str]) -> None:
+        table = in_usual_shape(table, declared, products)
         self.table, self.field = table, declared
         self.owner = "resource" if declared.name in RESOURCE_FIELDS else "product"
         self.name_column = self._find_header()

@@ -1,7 +1,7 @@
 """Periods down the rows, and long tables, turned into the usual shape: a row per name and a column per period."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from coplan.fields import Field
 from coplan.names import key, letters, unaccented
@@ -26,8 +26,11 @@ def is_period_header(header: str) -> bool:
     return len(letters(header)) > 1 and bool(_PERIOD_HEADER.fullmatch(letters(unaccented(header))))
 
 
-def in_usual_shape(table: Table, declared: Field) -> Table:
-    """The table itself, unless its periods are in a column. Problems in the new one name the planner's own cells."""
+def in_usual_shape(table: Table, declared: Field, products: Collection[str]) -> Table:
+    """The table itself, unless its periods are in a column. Problems in the new one name the planner's own cells.
+
+    `products` holds keys, so that products called May and June are not taken for periods.
+    """
     for top in table.filled[:HEADER_SEARCH]:
         headed = [column for column in range(table.width) if table.at(top, column) is not None]
         if len(headed) < 2 and not (headed and headed[0] > 0):
@@ -41,6 +44,9 @@ def in_usual_shape(table: Table, declared: Field) -> Table:
             if any(CORNERS.find(header) for header in headers):
                 break
             continue
+        named = all(key(table.text(row, column)) in products for row in below[:2])
+        if named and not is_period_header(table.text(top, column)):
+            break
         if not _is_period(table.text(below[0], column)):  # this row is a title, and the header is further down
             continue
         table.start_at(top)

@@ -44,8 +44,11 @@ class Typed:
         self.book, self.findings = book, Findings()
         self.tables = tables = _input_tables(book, self.findings)
         self.settings, self.setting_places = read_settings(tables[SETTINGS]) if SETTINGS in tables else ({}, {})
+        self.names = names = product_names(tables[PRODUCTS]) if PRODUCTS in tables else {}
         self.history, self.history_notes, history_findings = self._read_history()
-        sheets = {role: PeriodSheet(tables[role], field) for role, field in PERIOD_SHEETS.items() if role in tables}
+        sheets = {
+            role: PeriodSheet(tables[role], field, names) for role, field in PERIOD_SHEETS.items() if role in tables
+        }
         listed = {name for sheet in sheets.values() for name in sheet.names()}
         listed |= {key(name) for name in {row.product for row in self.history} if name}
         self.resources = sheets[CAPACITY].resources(listed) if CAPACITY in sheets else {}
@@ -55,8 +58,10 @@ class Typed:
         self.forecast_for = self._products_without_demand()
         self.unused_forecasts = [grid for name, grid in book.items() if sheet_role(name) == FORECAST]
         if self.forecast_for and (forecast := self._forecast_table()):
-            sheets[FORECAST] = PeriodSheet(forecast, PERIOD_SHEETS[FORECAST])
+            sheets[FORECAST] = PeriodSheet(forecast, PERIOD_SHEETS[FORECAST], names)
         self._fill_periods(sheets)
+        if FORECAST in sheets:
+            self._check_unforecast(sheets[FORECAST])
 
     def _fill_periods(self, sheets: dict[str, PeriodSheet]) -> None:
         periods = agree_on_periods(list(sheets.values()))
@@ -70,6 +75,16 @@ class Typed:
             if periods and (self.products or sheet.owner == "resource"):
                 sheet.fill(self.products if sheet.owner == "product" else self.resources, self.order, passed_over)
         self.first_sheet = next((sheet for sheet in sheets.values() if sheet.columns.keys() == periods.keys()), None)
+
+    def _check_unforecast(self, sheet: PeriodSheet) -> None:
+        """Where the others have a forecast, a product with no demand at all has been left off the sheet."""
+        if not any("forecast" in item.entry for item in self.products.values()):
+            return
+        for item in (item for name, item in self.products.items() if name in self.forecast_for):
+            if "forecast" not in item.entry:
+                message = f"This product has no row on {sheet.table.name}. Add one, or give it the same name on both."
+                self.findings.add(Problem(message, "forecast", item.name, None, None, *item.place("name")))
+                item.entry["forecast"] = 1.0  # a stand-in, so that the rest is still checked
 
     def _read_history(self) -> tuple[tuple[Observation, ...], tuple[str, ...], Findings]:
         findings = Findings()
@@ -88,11 +103,10 @@ class Typed:
         return read_rows(export), tuple(export.notes), findings
 
     def history_options(self) -> HistoryOptions:
-        names = product_names(self.tables[PRODUCTS]) if PRODUCTS in self.tables else {}
         order, faults = READING_FIELDS["date_order"].check(self.settings.get("date_order"))
         for fault in faults:
             self.findings.add(self.locate(fault))
-        return HistoryOptions.from_settings({**self.settings, "date_order": order}, names)
+        return HistoryOptions.from_settings({**self.settings, "date_order": order}, self.names)
 
     def _take_history_findings(self, found: Findings) -> None:
         """A faulty history that no product relies on does not stop the plan."""

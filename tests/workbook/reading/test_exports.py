@@ -71,6 +71,7 @@ EXPORTS = {
     "subtotals by product": with_subtotals(lambda n: ("", "Hose Total")),
     "unlabelled subtotals": with_subtotals(lambda n: ("", "")),
     "a total among regions": [["Region", *HEADER], *([where, *row] for row in plain()[1:] for where in ("N", "All"))],
+    "a stray full stop": [["Store", *HEADER], *(["North" + "." * (n == 3), *row] for n, row in enumerate(plain()[1:]))],
     "cancelled and credited": [
         ["Status", *HEADER],
         *(["Paid", *row] for row in plain()[1:]),
@@ -91,6 +92,11 @@ def test_a_long_file_is_read_as_a_short_one_is(fit, monkeypatch):
     monkeypatch.setattr(text_files, "_MANY_LINES", 5)
     assert fit(rows) == short
     assert "more values" in fit([*plain(sales=LINES * 4), ["2026-01-04", "Hose", 8, 5, 12]])[1]
+
+
+def test_a_ledger_that_shows_sales_as_negative(fit):
+    answer, warnings = fit(table("Posting Date,Item No.,Quantity,Sales Amount", lambda d, p, q: (d, 7, -q, p * q)))
+    assert line_of(answer) == (200, 10) and "signs are turned" in warnings
 
 
 def test_a_code_wins_over_a_name(fit):
@@ -192,6 +198,11 @@ def test_settings_name_columns_and_the_plan_its_products():
     history = table("a,SKU,Product,b,Qty", lambda d, p, q: (f"{d:%d/%m/%Y}", "H1", "Hose", p, q), EARLY)
     settings = [["Date column", "a"], ["Price column", "b"], ["Date order", "Day first"]]
     assert alpha_of(plan(history, settings=settings)) == 200
+
+
+def test_a_product_that_the_history_spells_otherwise_is_told_so():
+    history = [HEADER, *([day, "Hoses", *rest] for day, _, *rest in plain()[1:])]
+    assert 'Did you mean "Hoses"' in refusal(plan(history))["Products!A2"]
 
 
 def test_dates_that_excel_half_converted_are_refused():

@@ -53,6 +53,7 @@ def test_a_product_with_a_curve_needs_no_forecast_and_the_others_no_seasonality(
     ("sheets", "place", "cause"),
     [
         (put(forecast(), "Products!D2", None), "Products!D2", "fixed and enter 10 as Given price"),
+        (forecast(Forecast=forecast()["Forecast"][:2]), "Products!A3", "no row on Forecast"),
         (put(forecast(), "Forecast!D3", -7), "Forecast!D3", "0 or more"),
         (forecast(Seasonality=[["Product", "Jan", "Feb", "Mar"], ["Hose", 1, 2, 1]]), "Seasonality!B2", "both give"),
         (forecast(Forecast=None, Forcast=forecast()["Forecast"]), "Forcast", '"Forecast"'),

@@ -1,7 +1,7 @@
 """Periods down the rows, long tables and labels out of order give the same model as the usual layout."""
 
 import itertools
-from datetime import date
+from datetime import date, datetime
 
 import pytest
 
@@ -78,6 +78,18 @@ def test_a_fault_is_named_at_the_planners_own_cell(rows, place, cause):
 def test_resources_named_like_weeks_stay_resources(header):
     found = read(bare(Seasonality=None, Capacity=[header, ["W1", 5, 6], ["W2", 7, 8]])).model
     assert [(resource.name, resource.capacity) for resource in found.resources] == [("W1", (5, 6)), ("W2", (7, 8))]
+
+
+def test_products_named_like_months_stay_products():
+    sheets = with_periods(["Low", "Mid", "High"])
+    for row, name in enumerate(["May", "June"], 1):
+        sheets["Products"][row][0] = sheets["Seasonality"][row][0] = name
+    assert read(sheets).model == model(["Low", "Mid", "High"], ["May", "June"])
+
+
+def test_shifts_of_one_day_are_periods_of_their_own():
+    shifts = [datetime(2027, 1, 4, hour) for hour in (6, 14, 22)]
+    assert read(with_periods(shifts)).model == model([f"{shift:%Y-%m-%d %H:%M}" for shift in shifts])
 
 
 @pytest.mark.parametrize("others", [["Jan-27", "févr-27", "März 2027"], ["Jan", "Feb", "Mar"]])

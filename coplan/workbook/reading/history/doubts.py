@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Hashable, Sequence
 
-from coplan.analysis.history.columns import meaning
+from coplan.analysis.history.columns import role_of
 from coplan.analysis.inputs import Observation
 from coplan.names import key, letters
 from coplan.timeline.parse import labelled_period, readings
@@ -119,8 +119,7 @@ def _check_groups(export: Export, rows: Sequence[int], history: Sequence[Observa
 
 def _could_group(export: Export, column: int, groups: Sequence[tuple[Hashable, str]]) -> bool:
     texts, header = {text for _, text in groups}, export.headers[column]
-    role = (meaning(header) or ("",))[0]
-    if role in ("date", "year", "invoice", "unit", "product") or _PROMOTION.search(letters(header)):
+    if role_of(header) in ("date", "year", "invoice", "unit", "product") or _PROMOTION.search(letters(header)):
         return False
     if len(texts) < 2 or _ROWS_IN_A_GROUP * len(set(groups)) > len(groups):
         return False

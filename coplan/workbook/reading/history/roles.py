@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from coplan.analysis.history.columns import CODE, LIST_PRICE, VAGUE, candidates, mark_of, meaning
+from coplan.analysis.history.columns import CODE, LIST_PRICE, VAGUE, candidates, mark_of, meaning, role_of
 from coplan.fields import suggest
 from coplan.names import key, letters
 from coplan.workbook import cells
@@ -76,7 +76,7 @@ def _product_options(export: Export) -> list[int]:
     if not products:
         return options
     if not any(map(known, options)):
-        others = [column for column in export.unused if not meaning(export.headers[column])]
+        others = [column for column in export.unused if role_of(export.headers[column]) in (None, "kind")]
         named = [c for c in others if known(c) and not all(map(cells.is_number, export.values(c, export.sample)))]
         options = named[:1] + options
     return sorted(options, key=lambda column: -known(column))

@@ -6,6 +6,7 @@ from itertools import compress
 from typing import Any
 
 from coplan.analysis.inputs import Observation
+from coplan.analysis.sample import FEWEST_ROWS
 from coplan.fields import LARGEST, Field
 from coplan.names import key, unaccented
 from coplan.wording import count
@@ -14,7 +15,7 @@ from coplan.workbook.grid import Value
 from coplan.workbook.layout import HISTORY_FIELDS
 from coplan.workbook.reading.history import doubts
 from coplan.workbook.reading.history.dates import Dates
-from coplan.workbook.reading.history.export import Export, mapped, places_of
+from coplan.workbook.reading.history.export import SAMPLE, Export, mapped, places_of
 from coplan.workbook.reading.history.roles import choose_columns, columns_used
 from coplan.workbook.reading.history.totals import total_rows
 
@@ -25,6 +26,7 @@ _FIGURES = {name: HISTORY_FIELDS[name] for name in ("price", "quantity", "advert
 _CANCELLED = re.compile(r"cancell?ed|void(ed)?|storniert|annule|cancelado|draft|quot(e|ation)")
 _RETURNED = re.compile(r"returns?|credit ?(note|memo)?|refund|gutschrift|retoure|avoir")
 _FEW = 0.05  # of the rows, which may lack a product or a date and be left out
+_NEARLY_ALL = 0.8
 _MOST_FAULTS = 20  # named in one column
 
 
@@ -81,6 +83,8 @@ class _Rows:
     def _names(self, role: str) -> list[str | None]:
         """Each name in its first spelling, or in that of the plan."""
         texts = self.export.texts(self.roles[role])
+        if role in ("market", "channel"):  # no list shows the markets, so nobody would notice a stray "North."
+            texts = mapped(lambda text: text.rstrip(" .,;"), texts)
         spellings = dict(self.export.options.products) if role == "product" else {}
         return mapped(lambda text: spellings.setdefault(key(text), text) or None, texts)
 
@@ -190,7 +194,18 @@ class _Rows:
             self._leave_out(alone, f"with money but a {known} of 0, such as rebates and freight")
             derived = [revenue / divisor if revenue and divisor else 0.0 for revenue, divisor in pairs]
             numbers["price" if known == "quantity" else "quantity"] = derived
+        for role in ("quantity", "price"):
+            self._turn_signs(role, numbers)
         quantities = numbers["quantity"]
         for place in self._of_kind(_RETURNED):
             quantities[place] = -abs(quantities[place] or 0.0)
         return numbers["price"], quantities
+
+    def _turn_signs(self, role: str, numbers: dict[str, list[Any]]) -> None:
+        """A stock ledger shows what was sold as negative, and returns as positive."""
+        sample = list(filter(None, numbers[role][:: max(len(self.keep) // SAMPLE, 1)]))
+        if len(sample) >= FEWEST_ROWS and sum(number < 0 for number in sample) > _NEARLY_ALL * len(sample):
+            numbers[role] = [number and -number for number in numbers[role]]
+            column = self.roles.get(role, self.roles.get("revenue", 0))
+            message = f"The {role} is negative in nearly every row, as in a ledger, so its signs are turned."
+            self.export.doubt(self.export.top, column, message)
