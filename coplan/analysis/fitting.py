@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from coplan.analysis.curve_fit import CurveFit, fit_curve
 from coplan.analysis.history.frames import observations
 from coplan.analysis.history.prepared import History
-from coplan.analysis.inputs import FITTED_CURVES
+from coplan.analysis.inputs import AD_FIELDS, FITTED_CURVES
 from coplan.errors import InputError, Problem
 from coplan.fields import LARGEST, suggest
 from coplan.names import key
@@ -20,8 +20,6 @@ from coplan.wording import brief, count
 
 if TYPE_CHECKING:
     import pandas as pd
-
-AD_FIELDS = ("ad_effect", "ad_exponent")
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 FITTED_CURVES = ("linear", "isoelastic", "exponential")
+AD_FIELDS = ("ad_effect", "ad_exponent")
 NAMED_COLUMNS = ("product", "price", "quantity", "revenue", "date", "market")  # of a history, by a flag or a setting
 
 

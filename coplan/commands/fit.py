@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from coplan.analysis.inputs import FITTED_CURVES, NAMED_COLUMNS
+from coplan.analysis.inputs import AD_FIELDS, FITTED_CURVES, NAMED_COLUMNS
 from coplan.commands import common, studies
 from coplan.errors import InputError, Problem
 from coplan.timeline.parse import DATE_ORDERS
@@ -43,7 +43,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from coplan.analysis.fitting import AD_FIELDS
     from coplan.workbook.report.fit_sheets import fit_sheets
 
     studies.check_output(args)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 from statistics import median_low
 from typing import Literal
@@ -46,6 +47,7 @@ def without_years(labels: Sequence[str]) -> list[str]:
     return [period._replace(year=None).label if period else key(label) for label, period in periods]
 
 
+@lru_cache(maxsize=4096)
 def pattern(label: str) -> str | None:
     """What the labels of one series share, such as "month" or "lot #". None for a word that is like no period."""
     if counted := _counted_length(label):

@@ -1,17 +1,23 @@
 """Fitted demand curves: their figures on one sheet, and each curve over its data on another."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from coplan.analysis.curve_fit import CurveFit
-from coplan.analysis.fitting import AD_FIELDS, Fit
+from coplan.analysis.inputs import AD_FIELDS
 from coplan.fields import fields_of
 from coplan.model import Product
 from coplan.model.curves import CURVES
 from coplan.workbook.report.analysis_page import Page
 from coplan.workbook.report.figures import cells
 from coplan.workbook.sheet import WARNING, Content, Sheet, Style
+
+if TYPE_CHECKING:
+    from coplan.analysis.curve_fit import CurveFit
+    from coplan.analysis.fitting import Fit
 
 NAME, CHARTS = "Demand fit", "Fit charts"
 _MOST_CHARTS, _MOST_POINTS, _CURVE_POINTS = 12, 400, 20

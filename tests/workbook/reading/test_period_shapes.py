@@ -46,7 +46,7 @@ def test_periods_down_the_rows(corner, labels, names):
     assert (document.model, document.warnings) == (model(list(map(str, labels))), ())
 
 
-@pytest.mark.parametrize("order", itertools.permutations(range(3)))
+@pytest.mark.parametrize("order", list(itertools.permutations(range(3))))
 @pytest.mark.parametrize("header", [["Product", "Period", "Value"], ["Artikel", "Monat", "Faktor"]])
 def test_a_long_table_with_its_columns_in_any_order(order, header):
     rows = [[row[column] for column in order] for row in (header, *long_rows()[::-1])]

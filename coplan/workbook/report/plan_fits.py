@@ -1,0 +1,84 @@
+"""The fits of a plan's history, and the warnings where they and the plan do not go together."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from coplan.analysis.curve_fit import CurveFit, fit_curve
+from coplan.analysis.fitting import Fit, accounted
+from coplan.analysis.inputs import FITTED_CURVES
+from coplan.errors import Problem
+from coplan.names import key
+from coplan.result import Result
+from coplan.timeline.seasons import seasons_of
+from coplan.wording import amount, brief, periods_text
+from coplan.workbook.document import Document
+from coplan.workbook.reading.fitted import history_for
+
+_MOST_DRIFT = 2.0  # of a typed seasonality's average from 1, as a factor, before it looks like a slip of unit
+
+
+def fits_for_plan(document: Document, result: Result) -> tuple[Fit, dict[str, str], list[Problem]]:
+    """Each product's fit on its own curve, or else a linear one. Those that the plan relies on come first."""
+    products = document.model.products
+    numbers = {key(product.name): j for j, product in enumerate(products)}
+    fits, uses, warnings = [], {}, list[Problem]()
+    history = history_for(document.history, document.model.periods, document.settings.history_period)
+    for product in history.rows:
+        j, rows = numbers.get(product), history.series(product)
+        if j is None:
+            fits.append(fit_curve(rows, "linear"))
+            uses[fits[-1].name] = "Not in plan"
+            continue
+        name, demand = products[j].name, products[j].demand
+        fit = fit_curve(rows, demand if demand in FITTED_CURVES else "linear")
+        if name in document.fitted and fit.ad_exponent not in (None, products[j].ad_exponent):  # it was typed
+            fit = fit_curve(rows, demand, products[j].ad_exponent)
+        fits.append(fit)
+        uses[fit.name] = "Used" if name in document.fitted else "Typed instead"
+        messages = list(_unseen_prices(result, j, [point.price for point in rows.points]))
+        if name in document.fitted:
+            messages += [*fit.warnings, *_mismatches(result, j, fit)]
+        warnings += [Problem(message, product=name) for message in messages]
+    fits.sort(key=lambda fit: uses[fit.name] != "Used")
+    return accounted(fits, history, document.history_notes), uses, warnings
+
+
+def _unseen_prices(result: Result, j: int, seen: list[float]) -> Iterator[str]:
+    if not seen or result.model.products[j].demand == "fixed":
+        return
+    price, selling, low, high = result.plan.price[j], result.plan.sales[j] > 0, min(seen), max(seen)
+    sides = (
+        ("above the highest", high, "maximum", selling & (price > high * (1 + 1e-6)), np.max),
+        ("below the lowest", low, "minimum", selling & (price < low * (1 - 1e-6)), np.min),
+    )
+    for side, edge, limit, outside, furthest in sides:
+        if outside.any():
+            when = periods_text(result.model.periods, np.flatnonzero(outside))
+            yield (
+                f"The planned price is {side} ever observed ({amount(edge)}) in {when}, and reaches "
+                f"{amount(furthest(price[outside]))}. Demand there is a guess: check it, or set a {limit} price."
+            )
+
+
+def _mismatches(result: Result, j: int, fit: CurveFit) -> Iterator[str]:
+    """Typed values that do not go with the fitted ones beside them."""
+    product, periods = result.model.products[j], result.model.periods
+    unmatched = [t for t, season in enumerate(seasons_of(periods, fit.seasonality)) if season is None]
+    if fit.seasonality and unmatched and product.seasonality == 1:
+        yield (
+            f"The fitted seasonality is not used, as no season of the history matches "
+            f"{periods_text(periods, unmatched)}. Name the seasons as the periods are named, or type the seasonality."
+        )
+    expected = np.mean([fit.seasonality.get(season or "", 1.0) for season in seasons_of(periods, fit.seasonality)])
+    typed = result.plan.data.seasonality[j].mean()
+    if typed and not expected / _MOST_DRIFT <= typed <= expected * _MOST_DRIFT:
+        yield (
+            f"The typed seasonality averages {brief(typed)}, but the fitted α is demand in one whole period at a "
+            "seasonality of 1. Check it against the period that Demand fit says the curve is for."
+        )
+    if fit.ad_effect and product.ad_effect not in (0, fit.ad_effect) and fit.standard_errors.get("ad_exponent"):
+        yield (
+            f"The advertising effect is typed, but its exponent is the fitted {brief(product.ad_exponent)}, which "
+            f"goes with an effect of {brief(fit.ad_effect)}. Type both, or clear both."
+        )
