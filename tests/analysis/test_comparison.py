@@ -8,7 +8,6 @@ from scipy.optimize import minimize_scalar
 
 import coplan
 from benchmarks.models import random_model
-from benchmarks.scip import solve_scip
 from coplan import Model, Product, Resource
 from coplan.analysis.baselines import marketing_prices, split_budget, uncoordinated
 from coplan.analysis.comparison import _finding, compare_with
@@ -79,6 +78,9 @@ def test_uncoordinated_advertising_is_paid_for_even_if_it_cannot_be_served():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_factorys_strategies_agree_with_scip(seed):
+    pytest.importorskip("pyscipopt")
+    from benchmarks.scip import solve_scip
+
     features = {"mixed", "fixed", "setup_time", "overtime_unlimited", "opening_stock", "min_stock", "min_lot"}
     model = model_from_dict(random_model(seed, features | {"max_price"}, products=3, periods=2))
     found = coplan.compare(model)

@@ -86,6 +86,7 @@ def test_a_caller_without_a_main_guard_runs_once_and_in_silence(how, tmp_path):
 
 
 def test_a_study_runs_on_a_dask_cluster(tmp_path):
+    pytest.importorskip("distributed")
     from dask.distributed import Client, LocalCluster
 
     private = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path)}

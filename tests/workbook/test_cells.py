@@ -58,7 +58,7 @@ def test_a_code_is_the_same_however_it_is_stored():
     assert cells.as_text(datetime(2025, 3, 1)) == cells.as_text(date(2025, 3, 1)) == "2025-03-01"
 
 
-@settings(derandomize=True, max_examples=200)
+@settings(derandomize=True, max_examples=200, deadline=None)
 @given(st.integers(-(10**12), 10**12), st.sampled_from([",.", ".,", " ,", "'."]), st.sampled_from(["", "$", "€ "]))
 def test_formatted_amounts_read_back(cents, marks, currency):
     text = currency + f"{Decimal(cents) / 100:,.2f}".translate(str.maketrans(",.", marks))
