@@ -18,6 +18,7 @@ from dataclasses import replace
 from importlib.metadata import version
 
 from benchmarks.measure import Case, Measured, measure
+from coplan.solver.decomposition.warm_up import compile_loops
 
 Row = list[str]
 Table = Iterator[Row]  # the header first
@@ -38,6 +39,21 @@ CONDITIONS = tuple(
     for cost, setups in (("cheap", 0.25), ("dear", 4.0))
 )
 GROWTH = tuple(Case(f"{products:,} × 52", 0.0005, 300, products, 52) for products in (100, 1000, 10_000))
+PLANTS = tuple(
+    Case(", ".join([f"{products:,} × {weeks}", *features]), 0.001, 30, products, weeks, features=features, plant=True)
+    for products, weeks, features in (
+        (12, 12, ("lots", "storage", "contracts")),
+        (12, 12, ("constant", "contracts")),
+        (40, 26, ()),
+        (40, 26, ("packing", "lots", "storage")),
+        (40, 26, ("constant", "lots", "storage", "contracts", "served")),
+        (200, 52, ("lots", "storage", "contracts")),
+        (200, 52, ("packing", "advertising", "lots", "storage")),
+    )
+)
+LARGEST_PLANT = Case(
+    "1,000 × 52, lots, storage, packing", 0.01, 60, 1000, 52, 0, ("lots", "storage", "packing"), plant=True
+)
 GLOVES: dict[str, dict[str, object]] = {
     "dynamic prices": {},
     "advertising": {"ad_budget": 2},
@@ -65,8 +81,8 @@ def overtaking(ours: Measured, theirs: Measured) -> Row:
     """When coplan first had a plan and a gap as small as SCIP's last, and how many times sooner than SCIP that is."""
     if "failure" in ours or "failure" in theirs:
         return ["", ""]
-    reached = [seconds for seconds, gap in ours["history"] if gap <= gap_of(theirs) and math.isfinite(gap)]
-    return [f"{reached[0]:.3f}", f"{theirs['seconds'] / reached[0]:,.1f}"] if reached else ["not reached", ""]
+    times = [seconds for seconds, gap in ours["history"] if gap <= gap_of(theirs) and math.isfinite(gap)]
+    return [f"{times[0]:.3f}", f"{theirs['seconds'] / times[0]:,.1f}"] if times else ["not reached", ""]
 
 
 def seeded(cases: Iterable[Case], args: argparse.Namespace) -> Iterator[Case]:
@@ -92,6 +108,32 @@ def side_by_side(cases: Sequence[Case]) -> Callable[[argparse.Namespace], Table]
             yield row
 
     return table
+
+
+def behind(ours: Measured, theirs: Measured) -> str:
+    """By how much a rival's plan earns less than coplan's."""
+    if "failure" in theirs or theirs["profit"] is None:
+        return "no plan"
+    return "" if "failure" in ours else f"{(ours['profit'] - theirs['profit']) / abs(ours['profit']):.3%}"
+
+
+def reached(run: Measured, gap: float) -> str:
+    return next((f"{seconds:.1f}" for seconds, so_far in run.get("history", ()) if so_far <= gap), "–")
+
+
+def plants(args: argparse.Namespace) -> Table:
+    """The rivals have as long as coplan, or SCIP's limit if that is less."""
+    rivals = {"textbook": "Textbook MILP behind by", "scip": "SCIP behind by"} if args.scip_seconds else {}
+    yield ["Plant", "Seed", "s", "Profit", "Gap", "MB", "s to 3%", "s to 0.5%", *rivals.values()]
+    for case in seeded(PLANTS, args):
+        run = measure("coplan", case)
+        row = [case.label, str(case.seed), *figures(run), reached(run, 0.03), reached(run, 0.005)]
+        limited = replace(case, seconds=min(case.seconds, args.scip_seconds))
+        yield row + [behind(run, measure(rival, limited)) for rival in rivals]
+
+
+def largest(args: argparse.Namespace) -> Table:
+    return side_by_side([LARGEST_PLANT])(argparse.Namespace(seeds=args.seeds, scip_seconds=0))
 
 
 def growth(args: argparse.Namespace) -> Table:
@@ -136,6 +178,8 @@ def files(args: argparse.Namespace) -> Table:
 
 
 SUITES: dict[str, tuple[str, Callable[[argparse.Namespace], Table]]] = {
+    "plants": ("Plants, at the default 0.1% in 30 s", plants),
+    "largest": ("A very large plant", largest),
     "sizes": ("Catalogues, products × periods", side_by_side(SIZES)),
     "hard": ("Small, hard models", side_by_side(HARD)),
     "conditions": ("Loose and tight capacity, cheap and dear setups", side_by_side(CONDITIONS)),
@@ -158,6 +202,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         parser.error(f"there is no suite {unknown[0]}. Choose from {', '.join(SUITES)}.")
     versions = ", ".join(f"{name} {version(name)}" for name in ("coplan", "highspy", "numpy", "pyscipopt"))
     machine = f"{platform.system()} on {platform.machine()}, {os.cpu_count()} cores"
+    compile_loops()  # so that no measurement pays for it
     print(f"{machine}; Python {platform.python_version()}, {versions}. SCIP has {args.scip_seconds:g} s.")
     for name in args.suites or SUITES:
         title, table = SUITES[name]

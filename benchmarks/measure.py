@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.models import make_model
+from benchmarks.plants import make_plant
 
 Measured = dict[str, Any]
 
@@ -28,8 +29,11 @@ class Case:
     tightness: float = 0.75
     setups: float = 1.0
     gloves: dict[str, Any] | None = None
+    plant: bool = False
 
     def model(self) -> dict[str, Any]:
+        if self.plant:
+            return make_plant(self.products, self.periods, self.seed, *self.features)
         if self.gloves is None:
             size = self.products, self.periods, self.seed
             return make_model(*size, *self.features, tightness=self.tightness, setups=self.setups)
@@ -72,6 +76,12 @@ def _scip(case: Case) -> Measured:
     return asdict(solve_scip(case.model(), case.gap, case.seconds))
 
 
+def _textbook(case: Case) -> Measured:
+    from benchmarks.textbook import solve_textbook
+
+    return solve_textbook(case.model(), case.gap, case.seconds)
+
+
 def _files(case: Case) -> Measured:
     """Seconds to read a workbook, and to lay out and write its results with the inputs."""
     from coplan import write
@@ -103,5 +113,6 @@ def _peak_megabytes() -> float:
 
 
 if __name__ == "__main__":
-    found = {"coplan": _coplan, "scip": _scip, "files": _files}[sys.argv[1]](Case(**json.loads(sys.argv[2])))
+    tasks = {"coplan": _coplan, "scip": _scip, "textbook": _textbook, "files": _files}
+    found = tasks[sys.argv[1]](Case(**json.loads(sys.argv[2])))
     print(json.dumps(found | {"megabytes": _peak_megabytes()}))

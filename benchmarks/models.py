@@ -10,6 +10,16 @@ Entry = dict[str, Any]
 
 CURVES = ("isoelastic", "exponential", "logit")
 ADVERTISING = ("advertising", "ads_low", "ads_high", "ads_strong", "ads_minimum", "ads_unlimited")
+PRODUCT_RULES = (
+    "opening_stock",
+    "closing_stock",
+    "min_stock",
+    "max_stock",
+    "min_price",
+    "max_price",
+    "min_sales",
+    "min_lot",
+)
 FEATURES = (
     *CURVES,
     "inelastic",
@@ -26,14 +36,7 @@ FEATURES = (
     "setup_time",
     "overtime",
     "overtime_unlimited",
-    "opening_stock",
-    "closing_stock",
-    "min_stock",
-    "max_stock",
-    "min_price",
-    "max_price",
-    "min_sales",
-    "min_lot",
+    *PRODUCT_RULES,
 )
 
 
@@ -87,7 +90,7 @@ def make_model(
     if "factory" in features:
         model["resources"][0] |= {"overtime_cost": 0.4, "overtime_limit": 0.1 * load}
         model["resources"].append({"name": "Packing", "capacity": (tightness + 0.05) * load})
-    return _rounded(model)
+    return rounded(model)
 
 
 def random_model(seed: int, features: Set[str], products: int = 2, periods: int = 3) -> Entry:
@@ -112,7 +115,7 @@ def random_model(seed: int, features: Set[str], products: int = 2, periods: int 
         model["allow_lost_sales"] = False
     if maker.advertised:
         model["ad_budget"] = "unlimited" if "ads_unlimited" in features else maker.margin * maker.draw(0.005, 0.1)
-    return _rounded(model)
+    return rounded(model)
 
 
 class _Maker:
@@ -235,5 +238,5 @@ def _model(periods: int, products: list[Entry], resources: list[Entry]) -> Entry
     return {"version": 1, "periods": [str(t + 1) for t in range(periods)], "products": products, "resources": resources}
 
 
-def _rounded(model: Entry) -> Entry:
+def rounded(model: Entry) -> Entry:
     return json.loads(json.dumps(model), parse_float=lambda text: float(f"{float(text):.6g}"))

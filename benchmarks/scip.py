@@ -28,20 +28,22 @@ class ScipResult:
     seconds: float
 
 
-def solve_scip(model: Mapping[str, Any], gap: float, time_limit: float) -> ScipResult:
+def solve_scip(model: Mapping[str, Any], gap: float, time_limit: float, first_plan: bool = False) -> ScipResult:
+    """With `first_plan`, it also stops at the first plan that it finds."""
     scip = build(model)
     scip.hideOutput()
     scip.setParams({"limits/gap": gap, "limits/absgap": 1e-7, "limits/time": time_limit})
     scip.setParam("nlp/disable", len(model["products"]) * len(model["periods"]) > MOST_CELLS_FOR_IPOPT)
+    scip.setParam("limits/solutions", 1 if first_plan else -1)
     scip.optimize()
     status, seconds = scip.getStatus(), scip.getSolvingTime()
     if status == "infeasible":
         return ScipResult("infeasible", None, -math.inf, seconds)
-    if status not in ("optimal", "gaplimit", "timelimit"):
+    if status not in ("optimal", "gaplimit", "timelimit", "sollimit"):
         raise RuntimeError(f"SCIP stopped with the status {status}.")
     profit = scip.getPrimalbound() if scip.getNSols() else None
     bound = math.inf if scip.isInfinity(scip.getDualbound()) else scip.getDualbound()
-    return ScipResult("time_limit" if status == "timelimit" else "optimal", profit, bound, seconds)
+    return ScipResult("time_limit" if status in ("timelimit", "sollimit") else "optimal", profit, bound, seconds)
 
 
 def build(model: Mapping[str, Any]) -> Model:

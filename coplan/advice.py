@@ -57,7 +57,7 @@ class _Outlook:
             self.volume = demand.sum(axis=1)
             self.revenue = np.nansum(demand * self.price, axis=1)
             self.margin = np.nansum(demand * np.maximum(self.price - cost, 0.0), axis=1)
-        self.selling = data.seasonality.any(axis=1)
+        self.selling = np.asarray(data.seasonality.any(axis=1))
         self.suspect = self.selling.copy()
         if result:
             plan = result.plan

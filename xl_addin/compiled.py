@@ -18,9 +18,12 @@ _EXCEL_BINDINGS = "win32com.gen_py."
 
 def compile_everything() -> None:
     """All that a click could load. A file that is up to date costs next to nothing."""
+    from coplan.solver.decomposition.warm_up import compile_loops
+
     for source in _sources():
         if os.access(source.parent, os.W_OK):
             compileall.compile_file(source, quiet=2)
+    compile_loops()
     release_found_by(sys.executable)  # on Windows, loading xlwings generates Python bindings for Excel
 
 

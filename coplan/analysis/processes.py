@@ -13,14 +13,9 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+from coplan.machine import start_python
 
 
 class Processes(ThreadPoolExecutor):
@@ -49,7 +44,7 @@ class Processes(ThreadPoolExecutor):
             if self._closed:
                 raise RuntimeError("the study has ended")
             if thread not in self._children and sys.executable:
-                self._children[thread] = _start()
+                self._children[thread] = start_python(__name__, "serve", subprocess.PIPE)
         if (child := self._children.get(thread)) is None:  # this computer lets us start no process
             return function(*args, **kwargs)
         assert child.stdin and child.stdout
@@ -64,20 +59,6 @@ class Processes(ThreadPoolExecutor):
         if fault:
             raise RuntimeError(fault)
         return value
-
-
-def _start() -> subprocess.Popen[bytes]:
-    home = Path(__file__).parents[2]
-    paths = [*(path for path in sys.path if isinstance(path, str) and path), str(home)]
-    return subprocess.Popen(
-        [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env=_ONE_THREAD | dict(os.environ) | {"PYTHONPATH": os.pathsep.join(paths)},
-        start_new_session=True,  # ignored on Windows, where a console of its own keeps Ctrl-C away
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-    )
 
 
 def _end(child: subprocess.Popen[bytes]) -> None:

@@ -14,9 +14,10 @@ from typing import TYPE_CHECKING, Any
 
 from coplan.analysis.figure import Figure, solve_finely
 from coplan.analysis.inputs import Variation
-from coplan.analysis.processes import Processes, cores
+from coplan.analysis.processes import Processes
 from coplan.analysis.variants import checked, key_of, label_of, variant, variations_of
 from coplan.errors import CoplanError, InputError
+from coplan.machine import cores
 from coplan.model import Model
 from coplan.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Settings, settings_for
 from coplan.wording import Say, amount, count

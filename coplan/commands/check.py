@@ -14,7 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from coplan.solver.milp import find_solver
+    from coplan.solver.program.adapter import find_solver
     from coplan.wording import count, size_text
     from coplan.workbook.solving import naming_cells, warnings_for
 

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from coplan.fields import PerPeriod
-from coplan.model.curves import CURVES, Array, Curve
+from coplan.model.curves import CURVES, Curve
 from coplan.model.inputs import ModelInputs
+from coplan.shapes import Bools, Floats, Ints, Numbers
 
 FORMS = tuple(CURVES.values())
+_BY_RESOURCE = ("capacity", "overtime_cost", "overtime_limit")
+_BY_RESOURCE_AND_PRODUCT = ("capacity_use", "setup_time")
 
 
-def spread(value: PerPeriod | None, periods: int, default: float) -> Array:
+def spread(value: PerPeriod | None, periods: int, default: float) -> Floats:
     """A per-period field as an array of one number per period."""
     if isinstance(value, tuple):
         return np.array([default if entry is None else entry for entry in value])
@@ -31,30 +35,30 @@ class Arrays:
     each product's limits are those that hold in all periods. Advertising that the budget rules out has no effect.
     """
 
-    form: Array  # (J,) index into FORMS
-    alpha: Array  # (J,)
-    beta: Array  # (J,)
-    midpoint: Array  # (J,)
-    constant: Array  # (J,) whether the product has one price to choose for all periods
-    ad_effect: Array  # (J,)
-    ad_exponent: Array  # (J,)
-    ad_minimum: Array  # (J,)
-    opening_stock: Array  # (J,)
-    min_lot: Array  # (J,)
-    seasonality: Array  # (J, T)
-    unit_cost: Array  # (J, T)
-    holding_cost: Array  # (J, T)
-    setup_cost: Array  # (J, T)
-    min_stock: Array  # (J, T)
-    max_stock: Array  # (J, T)
-    min_price: Array  # (J, T)
-    max_price: Array  # (J, T)
-    min_sales: Array  # (J, T)
-    capacity_use: Array  # (R, J)
-    setup_time: Array  # (R, J)
-    capacity: Array  # (R, T)
-    overtime_cost: Array  # (R, T)
-    overtime_limit: Array  # (R, T); 0 where there is no overtime
+    form: Ints  # (J,) index into FORMS
+    alpha: Floats  # (J,)
+    beta: Floats  # (J,)
+    midpoint: Floats  # (J,)
+    constant: Bools  # (J,) whether the product has one price to choose for all periods
+    ad_effect: Floats  # (J,)
+    ad_exponent: Floats  # (J,)
+    ad_minimum: Floats  # (J,)
+    opening_stock: Floats  # (J,)
+    min_lot: Floats  # (J,)
+    seasonality: Floats  # (J, T)
+    unit_cost: Floats  # (J, T)
+    holding_cost: Floats  # (J, T)
+    setup_cost: Floats  # (J, T)
+    min_stock: Floats  # (J, T)
+    max_stock: Floats  # (J, T)
+    min_price: Floats  # (J, T)
+    max_price: Floats  # (J, T)
+    min_sales: Floats  # (J, T)
+    capacity_use: Floats  # (R, J)
+    setup_time: Floats  # (R, J)
+    capacity: Floats  # (R, T)
+    overtime_cost: Floats  # (R, T)
+    overtime_limit: Floats  # (R, T); 0 where there is no overtime
     ad_budget: float
     allow_lost_sales: bool
 
@@ -62,13 +66,13 @@ class Arrays:
     def of(cls, model: ModelInputs) -> Arrays:
         products, resources, periods = model.products, model.resources, len(model.periods)
 
-        def each(name: str) -> Array:
+        def each(name: str) -> Floats:
             return np.array([getattr(product, name) for product in products], dtype=float)
 
-        def table(items: Sequence[Any], name: str, default: float) -> Array:
+        def table(items: Sequence[Any], name: str, default: float) -> Floats:
             return np.array([spread(getattr(item, name), periods, default) for item in items]).reshape(-1, periods)
 
-        def on_resources(name: str) -> Array:
+        def on_resources(name: str) -> Floats:
             values = [getattr(product, name) for product in products]
             rows = [[v.get(r.name, 0.0) if isinstance(v, Mapping) else v for v in values] for r in resources]
             return np.array(rows, dtype=float).reshape(len(resources), len(products))
@@ -115,20 +119,41 @@ class Arrays:
 
     @property
     def shape(self) -> tuple[int, int]:
-        return self.seasonality.shape
+        products, periods = self.seasonality.shape
+        return products, periods
+
+    @cached_property
+    def uses(self) -> Bools:
+        """(R, J) whether making the product takes any of the resource."""
+        return (self.capacity_use > 0) | (self.setup_time > 0)
+
+    def take(self, products: Ints, resources: Ints) -> Arrays:
+        """The model with only these products and resources."""
+        taken: dict[str, Any] = {}
+        for field in fields(self):
+            table = getattr(self, field.name)
+            if field.name in _BY_RESOURCE:
+                taken[field.name] = table[resources]
+            elif field.name in _BY_RESOURCE_AND_PRODUCT:
+                taken[field.name] = table[np.ix_(resources, products)]
+            elif isinstance(table, np.ndarray):
+                taken[field.name] = table[products]
+        return replace(self, **taken)
 
     def curve(self, product: int) -> Curve:
         return FORMS[self.form[product]](self.alpha[product], self.beta[product], self.midpoint[product])
 
-    def curves(self) -> Iterator[tuple[Array, Curve]]:
+    def curves(self) -> Iterator[tuple[Ints, Curve]]:
         """The products of each form, with one curve for them all whose parameters have the shape (products, 1)."""
         for form in np.unique(self.form):
             rows = np.flatnonzero(self.form == form)
             yield rows, FORMS[form](self.alpha[rows, None], self.beta[rows, None], self.midpoint[rows, None])
 
-    def demand(self, price: Array, advertising: Array) -> Array:
+    def demand(self, price: Floats, advertising: Numbers) -> Floats:
         """γ·max(0, f(P) + δW^r), and 0 where the price is NaN (not offered). All shapes are (J, T)."""
-        volume = self.ad_effect[:, None] * np.maximum(advertising, 0.0) ** self.ad_exponent[:, None]
+        volume = np.zeros(self.shape)
+        if self.ad_effect.any():
+            volume += self.ad_effect[:, None] * np.maximum(advertising, 0.0) ** self.ad_exponent[:, None]
         for rows, curve in self.curves():
             volume[rows] += curve.volume(price[rows])
         return self.seasonality * np.where(np.isnan(price) | (self.seasonality == 0), 0.0, np.maximum(volume, 0.0))

@@ -12,8 +12,8 @@ from coplan.model.arrays import spread
 from coplan.model.inputs import ModelInputs
 
 MAX_PERIODS = 1_000
-MAX_RESOURCES = 200
-MAX_RESOURCE_PERIODS = 3_000  # the solver factors a dense matrix of this order
+MAX_RESOURCES = 500
+MAX_RESOURCE_PERIODS = 30_000
 MAX_PRODUCT_PERIODS = 2_000_000
 
 

@@ -1,7 +1,8 @@
 """Demand curves f(P). A new curve is one subclass of `Curve`, listed in `CURVES`.
 
 Parameters and prices are numbers, or arrays that broadcast. The solver relies on two properties:
-f falls with P, and 1/f is convex where f > 0 (so that revenue is concave in volume) unless `inelastic` says otherwise.
+f falls with P, and revenue is concave in volume unless `inelastic` says otherwise. A curve that reaches zero carries on
+below it, and must bend one way throughout.
 """
 
 import math
@@ -22,6 +23,7 @@ class Curve(ABC):
 
     parameters: ClassVar[tuple[str, ...]] = ("alpha", "beta")
     reaches_zero: ClassVar[bool] = False  # whether some price ends demand, whatever is spent on advertising
+    straight: ClassVar[bool] = False  # whether f is α − βP, for which the solver has closed forms
 
     @abstractmethod
     def volume(self, price: Array) -> Array:
@@ -58,6 +60,7 @@ class Linear(Curve):
     """α − βP."""
 
     reaches_zero = True
+    straight = True
 
     def volume(self, price: Array) -> Array:
         return self.alpha - self.beta * price

@@ -29,7 +29,10 @@ def unbounded_problems(model: ModelInputs) -> list[Problem]:
         elif advertised and math.isinf(data.ad_budget):
             reachable = uncapped & np.logical_or.accumulate(endless)
             strong = data.seasonality[j] * product.ad_effect**2 >= 4 * curve.beta
-            if (reachable & (product.ad_exponent > 0.5 or (product.ad_exponent == 0.5 and strong))).any():
+            runaway = product.ad_exponent > 0.5 or (product.ad_exponent == 0.5 and strong)
+            if uncapped.any() and not curve.straight:
+                message = "On this curve, the best budget needs a maximum price. Set one, or set a budget."
+            elif (reachable & runaway).any():
                 message = (
                     "Advertising this strong pays for itself without end, so profit has no limit. "
                     "Set a maximum price, an advertising budget or a capacity limit."

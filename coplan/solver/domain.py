@@ -9,13 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from coplan.model.arrays import FORMS, Arrays
-from coplan.model.curves import Array
-from coplan.plan import Plan
-from coplan.solver import ranges
-from coplan.solver.ceiling import ceiling
-from coplan.solver.response import Cells, Response
-
-PROHIBITIVE = 1e5  # times a product's typical price
+from coplan.shapes import Bools, Floats, Ints, Numbers
+from coplan.solver import ranges, rules, tuning
+from coplan.solver.pricing.proven_response import proven_response
+from coplan.solver.pricing.response import Cells, Response
+from coplan.solver.rules.capacity import typical_load
+from coplan.solver.setups import NO_SETUP, OPEN
 
 
 class Domain:
@@ -28,91 +27,132 @@ class Domain:
     def __init__(self, data: Arrays) -> None:
         self.data = self.given = data
         self.shape = data.shape
-        output = ranges.most_output(data, data.capacity + data.overtime_limit).min(axis=0, initial=np.inf)
-        output = np.where(output < data.min_lot[:, None] * (1 - 1e-9), 0.0, output)
-        supply = data.opening_stock[:, None] + np.cumsum(output, axis=1)
-        self.most_spend = ranges.most_spend(data, supply)
-        self.advertised = self.most_spend.any(axis=1)
+        self.terms = terms = rules.terms_of(data)
+        lot_fits = terms.most_lot >= terms.least_lot * (1 - tuning.ROUNDING)
+        output = np.where(lot_fits, terms.most_lot, 0.0)
+        supply = np.cumsum(terms.inflow + output, axis=1)
+        self.most_spend = ranges.most_spend(data, terms, supply)
+        self.advertised: Bools = np.asarray(self.most_spend.any(axis=1))
         self._set_prices(supply)
-        self.most_sales = np.maximum(np.minimum(data.demand(self.low, self.most_spend), supply), data.min_sales)
-        self.most_sales *= self.seasonality > 0
-        later = np.cumsum(self.most_sales[:, ::-1], axis=1) + np.maximum.accumulate(data.min_stock[:, ::-1], axis=1)
-        useful = np.where(later > 0, np.maximum(later, data.min_lot[:, None]), 0.0)[:, ::-1]
-        self.most_production = np.minimum(np.minimum(output, useful), data.max_stock + self.most_sales)
-        self.may_set_up = (self.most_production > 0) & (self.most_production >= data.min_lot[:, None] * (1 - 1e-9))
-        self.most_production *= self.may_set_up
-        self.cheapest = ranges.cheapest(data.unit_cost, data.holding_cost)
+        most_sales = np.maximum(np.minimum(data.demand(self.low, self.most_spend), supply), terms.orders)
+        self.most_sales = most_sales * (self.seasonality > 0)
+        self._set_lots(output)
         self._set_units()
-        most = PROHIBITIVE * self.price_unit[:, None]
-        costs = {"unit_cost": most, "holding_cost": most, "setup_cost": most * self.quantity[:, None] * self.shape[1]}
-        self.data = replace(data, **{name: np.minimum(getattr(data, name), limit) for name, limit in costs.items()})
+        self._lower_prohibitive_costs()
         self.cheapest = ranges.cheapest(self.data.unit_cost, self.data.holding_cost)
 
-    def _set_prices(self, supply: Array) -> None:
+    def _set_prices(self, supply: Floats) -> None:
         """Set `low`, `high` and `seasonality`, which is 0 where no allowed price sells anything."""
-        data, constant = self.data, self.data.constant
+        data, terms = self.data, self.terms
+        one_price = terms.one_price[:, None]
+        is_free = terms.price_is_free[:, None]
         with np.errstate(over="ignore"):
-            live = data.demand(np.maximum(data.min_price, 1e-100), self.most_spend) > 0
-        self.seasonality = data.seasonality * live
+            live = data.demand(np.maximum(terms.floor, tuning.TINY), self.most_spend) > 0
         self.most_spend = self.most_spend * live
-        lift = data.ad_effect[:, None] * self.most_spend ** data.ad_exponent[:, None]
-        top = ranges.price_for(data, data.min_sales, lift)
-        binding = np.where(data.min_sales > 0, top, np.inf).min(axis=1, keepdims=True)
-        top[constant] = np.minimum(binding, np.where(live, top, 0.0).max(axis=1, keepdims=True))[constant]
-        high = np.maximum(np.minimum(top, data.max_price), data.min_price)
-        low = np.minimum(ranges.lowest_price(data, supply), high)
-        for rows, curve in data.curves():  # a ceiling so high that it stands for "none"
-            remote = curve.volume(high[rows]) < 1e-9 * curve.volume(low[rows])
-            remote &= ~(self.advertised[rows, None] | curve.reaches_zero | curve.inelastic | (top[rows] < np.inf))
-            high[rows] = np.where(remote, np.inf, high[rows])
-        # With nothing to sell, any price will do. One that ends demand is kept where all demand must be served.
-        idle = np.where(constant[:, None], ~live.any(axis=1, keepdims=True), ~live) | np.isinf(low)
-        self.seasonality *= ~idle
+
+        top = ranges.price_for(data, terms.orders, self.lift(self.most_spend))  # orders are missed above it
+        for_orders = np.where(terms.orders > 0, top, np.inf)
+        for_any_sale = np.where(live, top, 0.0).max(axis=1, keepdims=True)
+        top = np.where(one_price, np.minimum(for_orders.min(axis=1, keepdims=True), for_any_sale), top)
+        top = np.where(is_free, top, np.inf)
+        high = np.maximum(np.minimum(top, terms.ceiling), terms.floor)
+        low = np.minimum(ranges.lowest_price(data, terms, supply), high)
+        for rows, curve in data.curves():
+            stands_for_none = curve.volume(high[rows]) < tuning.ROUNDING * curve.volume(low[rows])
+            matters = self.advertised[rows, None] | curve.reaches_zero | curve.inelastic | (top[rows] < np.inf)
+            high[rows] = np.where(stands_for_none & is_free[rows] & ~matters, np.inf, high[rows])
+
+        # With nothing to sell, any price will do.
+        idle = np.where(one_price, ~live.any(axis=1, keepdims=True), ~live) | np.isinf(low)
+        any_price = np.maximum(terms.floor, 1.0)
+        self.seasonality: Floats = data.seasonality * (live & ~idle)
         self.most_spend *= ~idle
-        self.low: Array = np.where(idle, np.maximum(data.min_price, 1.0), low)
-        self.high: Array = np.where(idle, np.maximum(data.min_price, 1.0), high)
+        self.low: Floats = np.where(idle & is_free, any_price, low)
+        self.high: Floats = np.where(idle & is_free, any_price, high)
+
+    def _set_lots(self, output: Floats) -> None:
+        """Set `most_lot`, above which a lot could be cut at no loss, and which setups are possible."""
+        terms = self.terms
+        later_sales = np.cumsum(self.most_sales[:, ::-1], axis=1)[:, ::-1]
+        later_stock = np.maximum.accumulate(terms.least_stock[:, ::-1], axis=1)[:, ::-1]
+        wanted = later_sales + later_stock
+        useful = np.where(wanted > 0, np.maximum(wanted, terms.least_lot), 0.0)
+        storable = terms.most_stock + self.most_sales
+        most_lot = np.minimum(np.minimum(output, useful), storable)
+        self.may_set_up = (most_lot > 0) & (most_lot >= terms.least_lot * (1 - tuning.ROUNDING))
+        self.most_lot = np.maximum(most_lot, terms.least_lot) * self.may_set_up
+        self.choices: Ints = np.where(self.may_set_up, OPEN, NO_SETUP).astype(np.int8)
 
     def _set_units(self) -> None:
         """Typical values, which a huge number typed for "plenty" or "never" must not sway: tolerances follow them."""
-        data, periods, selling = self.data, self.shape[1], self.seasonality > 0
+        data, terms = self.data, self.terms
+        periods = self.shape[1]
+        selling = self.seasonality > 0
         cost = np.broadcast_to(data.unit_cost.min(axis=1, keepdims=True), self.shape)
         ideal = self.each(lambda cells, rows: cells.without_advertising(cost[rows]))
-        stocked = np.maximum(data.min_stock.max(axis=1) - data.opening_stock, 0.0) / periods
+
+        stocked = np.maximum(terms.least_stock.max(axis=1) - terms.received[:, -1], 0.0) / periods
         owed = np.maximum(self.least_sales.mean(axis=1), stocked)
         quantity = np.maximum(np.minimum(ideal.sales, self.most_sales).mean(axis=1), owed)
-        quantity = np.where(quantity > 1e-6 * self.most_sales.mean(axis=1), quantity, self.most_sales.mean(axis=1))
-        self.quantity = np.where(quantity > 0, quantity, 1.0)
+        most = self.most_sales.mean(axis=1)
+        quantity = np.where(quantity > tuning.NEGLIGIBLE_SALES * most, quantity, most)
+        self.quantity: Floats = np.where(quantity > 0, quantity, 1.0)
+
         price = np.sum(ideal.price * selling, axis=1) / np.maximum(selling.sum(axis=1), 1)
-        unit, holding, setup = (np.median(c, axis=1) for c in (data.unit_cost, data.holding_cost, data.setup_cost))
-        owing = np.maximum(unit * owed, np.maximum(np.minimum(holding * owed, setup), setup / periods)) * (owed > 0)
-        money = np.maximum(price * quantity, np.maximum(owing, np.median(data.holding_cost * data.min_stock, axis=1)))
-        dear = (data.unit_cost + data.holding_cost).mean(axis=1) * quantity + data.setup_cost.mean(axis=1) * (owed > 0)
-        money = np.where(money > 0, money, dear)
-        self.money = np.where(money > 0, money, money[money > 0].min() if money.any() else 1.0)
+        setup = np.median(data.setup_cost, axis=1)
+        making = np.median(data.unit_cost, axis=1) * owed
+        carrying = np.minimum(np.median(data.holding_cost, axis=1) * owed, setup)
+        owing = np.maximum.reduce([making, carrying, setup / periods]) * (owed > 0)
+        keeping = np.median(data.holding_cost * terms.least_stock, axis=1)
+        money = np.maximum.reduce([price * quantity, owing, keeping])
+        mean_costs = (data.unit_cost + data.holding_cost).mean(axis=1) * quantity
+        money = np.where(money > 0, money, mean_costs + data.setup_cost.mean(axis=1) * (owed > 0))
+        least_money = money[money > 0].min() if money.any() else 1.0
+        self.money: Floats = np.where(money > 0, money, least_money)
         self.price_unit = self.money / self.quantity
-        load = data.capacity_use @ self.quantity + data.setup_time.sum(axis=1)
-        self.load = np.where(load > 0, load, 1.0)  # (R,)
+        self.load = typical_load(data, self.quantity)  # (R,)
+
+    def _lower_prohibitive_costs(self) -> None:
+        data = self.data
+        for_a_unit = tuning.PROHIBITIVE * self.price_unit[:, None]
+        for_a_setup = for_a_unit * self.quantity[:, None] * self.shape[1]
+        self.data = replace(
+            data,
+            unit_cost=np.minimum(data.unit_cost, for_a_unit),
+            holding_cost=np.minimum(data.holding_cost, for_a_unit),
+            setup_cost=np.minimum(data.setup_cost, for_a_setup),
+        )
 
     @cached_property
-    def groups(self) -> list[tuple[Array, Cells]]:
+    def groups(self) -> list[tuple[Ints, Cells]]:
         """The products that can be treated as one array, with their cells."""
-        data, groups = self.data, []
-        kinds = 2 * data.form + self.advertised
-        for kind in np.unique(kinds):
-            rows = np.flatnonzero(kinds == kind)
-            curve = FORMS[kind // 2](data.alpha[rows, None], data.beta[rows, None], data.midpoint[rows, None])
-            market = self.seasonality[rows], self.low[rows], self.high[rows], data.min_sales[rows]
-            least = np.minimum(data.ad_minimum[rows, None], self.most_spend[rows])
-            effect = data.ad_effect[rows, None], data.ad_exponent[rows, None], least, self.most_spend[rows]
-            groups.append((rows, Cells(curve, data.allow_lost_sales, bool(kind % 2), *market, *effect)))
+        data = self.data
+        groups: list[tuple[Ints, Cells]] = []
+        for form, advertised in sorted(set(zip(data.form.tolist(), self.advertised.tolist(), strict=True))):
+            rows = np.flatnonzero((data.form == form) & (self.advertised == advertised))
+            cells = Cells(
+                curve=FORMS[form](data.alpha[rows, None], data.beta[rows, None], data.midpoint[rows, None]),
+                lost_sales=data.allow_lost_sales,
+                advertised=advertised,
+                seasonality=self.seasonality[rows],
+                low=self.low[rows],
+                high=self.high[rows],
+                orders=self.terms.orders[rows],
+                effect=data.ad_effect[rows, None],
+                exponent=data.ad_exponent[rows, None],
+                least_spend=np.minimum(self.terms.least_spend[rows], self.most_spend[rows]),
+                most_spend=self.most_spend[rows],
+            )
+            groups.append((rows, cells))
         return groups
 
     def cell(self, j: int, t: int) -> Cells:
         """One cell, with single numbers for its arrays."""
         rows, cells = next(group for group in self.groups if j in group[0])
-        return cells.map(lambda array: np.asarray(array[np.searchsorted(rows, j), min(t, array.shape[1] - 1)]))
+        row = np.searchsorted(rows, j)
+        return cells.map(lambda array: np.asarray(array[row, min(t, array.shape[1] - 1)]))
 
-    def each(self, answer: Callable[[Cells, Array], Response]) -> Response:
+    def each(self, answer: Callable[[Cells, Ints], Response]) -> Response:
         """Gather the responses of all the groups."""
         whole = np.zeros((len(Response._fields), *self.shape))
         for rows, cells in self.groups:
@@ -120,60 +160,48 @@ class Domain:
                 table[rows] = part
         return Response(*whole)
 
-    def respond(self, mu: Array, theta: float) -> Response:
+    def respond(self, mu: Floats, theta: float) -> Response:
         return self.each(lambda cells, rows: cells.respond(mu[rows], theta))
 
-    def ceiling(self, mu: Array, theta: Array, precision: float) -> Response:
-        """Best responses with proven values. `theta` is one number or (J, T)."""
-        theta, tolerance = np.broadcast_to(theta, self.shape), precision * self.money[:, None]
-        return self.each(lambda cells, rows: ceiling(cells, mu[rows], theta[rows], tolerance[rows]))
+    def respond_without_advertising(self, mu: Floats) -> Response:
+        return self.each(lambda cells, rows: cells.without_advertising(mu[rows]))
+
+    def proven_response(self, mu: Floats, theta: float, precision: float) -> Response:
+        tolerance = precision * self.money[:, None]
+        return self.each(lambda cells, rows: proven_response(cells, mu[rows], theta, tolerance[rows]))
 
     @cached_property
-    def least_sales(self) -> Array:
+    def least_sales(self) -> Floats:
         least = np.zeros(self.shape)
         for rows, cells in self.groups:
             least[rows] = cells.least_sales
-        return np.where(least > 1e-12 * self.most_sales, least, 0.0)
+        return np.where(least > tuning.NO_ROOM * self.most_sales, least, 0.0)
 
     @cached_property
     def budget_binds(self) -> bool:
-        return bool(self.most_spend.sum() > self.data.ad_budget * (1 - 1e-9) > 0)
+        return bool(self.most_spend.sum() > self.data.ad_budget * (1 - tuning.ROUNDING) > 0)
 
-    def lift(self, spend: Array) -> Array:
+    def lift(self, spend: Numbers) -> Floats:
         return self.data.ad_effect[:, None] * spend ** self.data.ad_exponent[:, None]
 
-    def plan(self, production: Array, sales: Array, spend: Array) -> Plan:
-        """The plan with these quantities, a setup wherever something is made, and the highest prices that sell them."""
-        data, noise = self.given, 1e-8 * self.quantity[:, None]
-        production, sales = (np.where(amount > noise, amount, 0.0) for amount in (production, sales))
-        sales = np.maximum(sales * (self.seasonality > 0), data.min_sales)
-        spend = np.where(sales > 0, spend, 0.0)
-        # Make each lot exactly what is sold and stocked, so that no rounding error is left in an empty store.
-        stock = data.opening_stock[:, None] + np.cumsum(production - sales, axis=1)
-        stock = np.where(np.abs(stock - data.min_stock) < noise, data.min_stock, stock)
-        exact = sales + np.diff(stock, axis=1, prepend=data.opening_stock[:, None])
-        production = np.where((production > 0) & (np.abs(exact - production) < 2 * noise), exact, production)
-        covered = np.where(sales > 0, ranges.price_for(data, sales * (1 - 1e-10), self.lift(spend)), np.inf)
-        covered[data.constant] = covered[data.constant].min(axis=1, keepdims=True)
-        price = np.clip(covered, data.min_price, data.max_price)
-        price = np.where(np.isclose(price, data.max_price, rtol=1e-8, atol=0), data.max_price, price)
-        price = np.where(np.isclose(price, data.min_price, rtol=1e-8, atol=0), data.min_price, price)
-        price[np.isinf(price)] = np.nan
-        chosen = np.isinf(covered) & (data.min_price < data.max_price)
-        price[chosen & ~(data.demand(price, spend) > 0)] = np.nan
-        return Plan(data, price, sales, production, (production > 0).astype(float), spend)
-
-    def within(self, low: Array, high: Array) -> Domain:
+    def within(self, low: Floats, high: Floats) -> Domain:
         """With each constant price held between these (J,) limits, and the other ranges narrowed to suit."""
-        data, held = self.given, self.data.constant[:, None] & (self.low < self.high)
-        limits = np.where(held, low[:, None], data.min_price), np.where(held, high[:, None], data.max_price)
-        return Domain(replace(data, min_price=limits[0], max_price=limits[1])) if held.any() else self
+        held = self.terms.one_price[:, None] & (self.low < self.high)
+        if not held.any():
+            return self
+        floor = np.where(held, low[:, None], self.given.min_price)
+        ceiling = np.where(held, high[:, None], self.given.max_price)
+        return Domain(replace(self.given, min_price=floor, max_price=ceiling))
 
-    def eased(self, share: float) -> Domain:
+    def eased(self) -> Domain:
         """With a sliver more capacity, stock and budget. Of all the duals that fit a plan, it has the lowest."""
         data = self.given
-        capacity = data.capacity + share * self.load[:, None]
-        stock = data.opening_stock + share * self.quantity * np.isinf(data.max_stock).all(axis=1) / self.shape[1]
-        return Domain(
-            replace(data, capacity=capacity, opening_stock=stock, ad_budget=data.ad_budget * (1 + 10 * share))
+        has_room = np.isinf(self.terms.most_stock).all(axis=1)
+        more_stock = tuning.SLIVER * self.quantity * has_room / self.shape[1]
+        eased = replace(
+            data,
+            capacity=data.capacity + tuning.SLIVER * self.load[:, None],
+            opening_stock=data.opening_stock + more_stock,
+            ad_budget=data.ad_budget * (1 + tuning.SLIVER_OF_BUDGET),
         )
+        return Domain(eased)

@@ -1,20 +1,23 @@
 """Finite ranges of price and advertising that still hold a best plan.
 
 Each rests on an exchange: a plan outside the range can be changed into one inside it, with the same setups, that is
-feasible and earns no less. The ranges are left a little wider than they need be, so that no best plan lies on an edge
-that the planner did not draw. Arrays are (J, T) unless stated.
+feasible and earns no less. An exchange that moves a price is made only where the terms say that the price is free.
+The ranges are left a little wider than they need be, so that no best plan lies on an edge that the planner did not
+draw. Arrays are (J, T) unless stated.
 """
 
 import numpy as np
 
 from coplan.errors import InputError
 from coplan.model.arrays import Arrays
-from coplan.model.curves import Array
+from coplan.model.curves import Curve
+from coplan.shapes import Bools, Floats, Ints, Numbers
+from coplan.solver import tuning
+from coplan.solver.rules.capacity import largest_lots
+from coplan.solver.terms import Terms
 
-SLACK = 1.1
 
-
-def cheapest(cost: Array, holding: Array) -> Array:
+def cheapest(cost: Floats, holding: Floats) -> Floats:
     """The least cost of a unit in each period, made then or earlier."""
     least = cost.T.copy()
     for t, carrying in enumerate(holding.T[:-1]):
@@ -22,22 +25,14 @@ def cheapest(cost: Array, holding: Array) -> Array:
     return np.ascontiguousarray(least.T)
 
 
-def most_output(data: Arrays, capacity: Array) -> Array:
-    """(R, J, T) what each resource lets a product make if it has the resource to itself; −1 if no setup fits."""
-    room = capacity[:, None, :] - data.setup_time[:, :, None]
-    use = data.capacity_use[:, :, None]
-    output = np.where(use > 0, np.maximum(room, 0.0) / np.where(use > 0, use, 1.0), np.inf)
-    return np.where(room < -1e-9 * data.setup_time[:, :, None], -1.0, output)
-
-
-def forced_sales(data: Arrays) -> Array:
+def forced_sales(terms: Terms) -> Floats:
     """Sales above this can always be cut, along with some production: they meet no order and clear no stock."""
-    released = np.maximum(-np.diff(data.min_stock, axis=1, prepend=0.0), 0.0)
-    unavoidable = data.opening_stock[:, None] + np.cumsum(released + data.min_lot[:, None], axis=1)
-    return np.maximum(unavoidable, data.min_sales)
+    released = np.maximum(-np.diff(terms.least_stock, axis=1, prepend=0.0), 0.0)
+    unavoidable = np.cumsum(terms.inflow + released + terms.least_lot, axis=1)
+    return np.maximum(unavoidable, terms.orders)
 
 
-def price_for(data: Arrays, sales: Array, lift: Array = 0.0) -> Array:
+def price_for(data: Arrays, sales: Floats, lift: Numbers = 0.0) -> Floats:
     """The highest price at which demand, lifted by advertising, covers `sales`. It is inf where there is no market."""
     selling = data.seasonality > 0
     volume = sales / np.where(selling, data.seasonality, 1.0) - lift
@@ -47,86 +42,132 @@ def price_for(data: Arrays, sales: Array, lift: Array = 0.0) -> Array:
     return np.where(selling, price, np.inf)
 
 
-def best_price(data: Arrays, cost: Array) -> Array:
+def best_price(data: Arrays, cost: Floats) -> Floats:
     price = np.empty(data.shape)
     for rows, curve in data.curves():
         price[rows] = curve.best_price(cost[rows])
     return price
 
 
-def lowest_price(data: Arrays, supply: Array) -> Array:
+def lowest_price(data: Arrays, terms: Terms, supply: Floats) -> Floats:
     """Below this a rise in price pays, as it loses only units that do not exist or cost more than they earn."""
-    forced, cost = forced_sales(data), cheapest(data.unit_cost, data.holding_cost)
-    low = np.maximum(price_for(data, supply), np.minimum(best_price(data, cost), price_for(data, forced)))
-    regular = np.maximum(most_output(data, data.capacity), 0.0)
-    for r in np.flatnonzero(data.overtime_limit.any(axis=1)):
-        premium = data.capacity_use[r, :, None] * data.overtime_cost[r, data.overtime_limit[r] > 0].min()
-        beyond = price_for(data, forced + np.cumsum(regular[r], axis=1))
-        low = np.maximum(low, np.minimum(best_price(data, cost + premium), beyond))
+    forced = forced_sales(terms)
+    cost = cheapest(data.unit_cost, data.holding_cost)
+    unprofitable = np.minimum(best_price(data, cost), price_for(data, forced))
+    low = np.maximum(price_for(data, supply), unprofitable)
+    for resource in np.flatnonzero((data.overtime_limit > data.capacity).any(axis=1)):
+        # Units beyond what regular time can make cost overtime too.
+        room = np.full(data.capacity.shape, np.inf)
+        room[resource] = data.capacity[resource]
+        regular = np.maximum(largest_lots(data, room, np.arange(data.shape[0])), 0.0)
+        overtime_cost = data.overtime_cost[resource, data.overtime_limit[resource] > 0].min()
+        premium = data.capacity_use[resource, :, None] * overtime_cost
+        beyond_regular = price_for(data, forced + np.cumsum(regular, axis=1))
+        low = np.maximum(low, np.minimum(best_price(data, cost + premium), beyond_regular))
     low = np.where(data.seasonality > 0, low, np.inf)
-    low[data.constant] = low[data.constant].min(axis=1, keepdims=True)
-    return np.maximum(low / SLACK, data.min_price)
+    low[terms.one_price] = low[terms.one_price].min(axis=1, keepdims=True)
+    low[~terms.price_is_free] = 0.0
+    return np.maximum(low / tuning.RANGE_SLACK, terms.floor)
 
 
-def most_spend(data: Arrays, supply: Array) -> Array:
+def most_spend(data: Arrays, terms: Terms, supply: Floats) -> Floats:
     """Above this a cut in advertising pays, because it loses only units that earn less than their advertising."""
     spend = np.zeros(data.shape)
-    forced, cost = forced_sales(data), cheapest(data.unit_cost, data.holding_cost)
-    for group, whole in data.curves():
+    forced = forced_sales(terms)
+    cost = cheapest(data.unit_cost, data.holding_cost)
+    for group, curves in data.curves():
         advertised = data.ad_effect[group] > 0
-        if not advertised.any():
-            continue
-        rows = group[advertised]
-        curve = type(whole)(whole.alpha[advertised], whole.beta[advertised], whole.midpoint[advertised])
-        delta, r, least = (values[rows, None] for values in (data.ad_effect, data.ad_exponent, data.ad_minimum))
-        selling = data.seasonality[rows] > 0
-        gamma, top = np.where(selling, data.seasonality[rows], 1.0), data.max_price[rows]
-        most: Array = data.ad_budget
-        with np.errstate(over="ignore", invalid="ignore"):
-            if curve.reaches_zero:
-                even = _break_even(data, rows, supply, forced, 1.3)
-                closely = rows[np.isinf(even[:, 0]) | (len(rows) < 100)]
-                even[np.isin(rows, closely)] = _break_even(data, closely, supply, forced, 1.01)
-                most = np.minimum(most, even)
-                top = np.minimum(top, np.maximum(curve.price(-delta * most**r), data.min_price[rows]))
-                # At given sales, a dynamic price above its floor can stand in for advertising (Lemma 9).
-                alone = (supply[rows] * delta * r / curve.beta) ** (1 / (1 - r))
-                lift = np.maximum(supply[rows] / gamma - curve.volume(data.min_price[rows]), 0.0)
-                floored = (lift / delta) ** (1 / r)
-                bound = np.where(data.constant[rows, None], np.inf, SLACK * np.maximum(alone, floored))
-                most = np.minimum(most, bound)
-            paying = (gamma * delta * r * np.maximum(top - cost[rows], 0.0)) ** (1 / (1 - r))
-            needed, saturated = (
-                (np.maximum(sales[rows] / gamma - curve.volume(top), 0.0) / delta) ** (1 / r)
-                for sales in (forced, supply)
-            )
-            useful = np.maximum(np.minimum(np.maximum(paying, needed), saturated) * SLACK, least)
-            spend[rows] = np.where(selling, np.minimum(useful, np.maximum(most, least)), 0.0)
-    if not np.all(spend < 1e60):
+        if advertised.any():
+            rows = group[advertised]
+            curve = type(curves)(curves.alpha[advertised], curves.beta[advertised], curves.midpoint[advertised])
+            with np.errstate(over="ignore", invalid="ignore"):
+                spend[rows] = _Advertised(data, terms, rows, curve, supply[rows], forced[rows]).most_spend(cost[rows])
+    if not np.all(spend < tuning.ENDLESS_SPEND):
         raise InputError("Advertising this strong leaves no limit on profit. Set a maximum price or a smaller budget.")
     return spend
 
 
-def _break_even(data: Arrays, rows: Array, supply: Array, forced: Array, step: float) -> Array:
-    """(rows, 1) for linear demand, a spend above which one period loses more than all the periods can earn.
+class _Advertised:
+    """The advertised products with one form of curve."""
 
-    With a lift u, revenue is at most γ(α + u)²/4β, and at most (α + u) times the lesser of γ·max_price and supply/β.
-    Lifts are tried on a grid, each `step` times the last.
-    """
-    alpha, beta, delta, r = (v[rows, None] for v in (data.alpha, data.beta, data.ad_effect, data.ad_exponent))
-    gamma, supply, forced = data.seasonality[rows], supply[rows], forced[rows]
-    straight = np.where(gamma > 0, np.minimum(gamma * data.max_price[rows], supply / beta), 0.0)
-    capped = np.isfinite(straight)
-    lift = alpha * np.concatenate([[0.0], step ** np.arange(*np.log([1e-4, 1e10]) / np.log(step))])
-    spend, market = (lift / delta) ** (1 / r), alpha + lift[:, 1:]
-    square = market**2 / (4 * beta)
-    revenue = np.maximum(
-        np.where(capped, straight, 0.0).max(axis=1, keepdims=True) * market,
-        np.where(capped, 0.0, gamma).max(axis=1, keepdims=True) * square,
-    )
-    earned = np.minimum(revenue, gamma.max(axis=1, keepdims=True) * square) - spend[:, :-1]  # over each step
-    least_lift = forced / np.where(gamma > 0, gamma, np.inf) + np.maximum(beta * data.min_price[rows] - alpha, 0.0)
-    fallback = np.maximum((least_lift / delta) ** (1 / r), data.ad_minimum[rows, None]) * (forced > 0)
-    stake = fallback.sum(axis=1, keepdims=True) + gamma.shape[1] * earned.max(axis=1, keepdims=True)
-    possible = earned >= -stake
-    return np.where(possible[:, -1:], np.inf, np.where(possible, spend[:, 1:], 0.0).max(axis=1, keepdims=True))
+    def __init__(self, data: Arrays, terms: Terms, rows: Ints, curve: Curve, supply: Floats, forced: Floats) -> None:
+        self.curve = curve
+        self.supply = supply
+        self.forced = forced
+        self.budget = data.ad_budget
+        self.seasonality = data.seasonality[rows]
+        self.selling = self.seasonality > 0
+        self.gamma = np.where(self.selling, self.seasonality, 1.0)  # safe to divide by
+        self.delta = data.ad_effect[rows, None]
+        self.r = data.ad_exponent[rows, None]
+        self.least = terms.least_spend[rows]
+        self.floor = terms.floor[rows]
+        self.ceiling = terms.ceiling[rows]
+        self.holding_for_good = data.holding_cost[rows].sum(axis=1, keepdims=True)
+        has_stock_limit = np.isfinite(terms.most_stock[rows]).any(axis=1, keepdims=True)
+        self.must_sell = np.where(has_stock_limit, forced, terms.orders[rows])
+        self.is_free = terms.price_is_free[rows, None]
+        self.moves_alone = self.is_free & ~terms.one_price[rows, None]
+
+    def spend_for(self, lift: Floats) -> Floats:
+        return (np.maximum(lift, 0.0) / self.delta) ** (1 / self.r)
+
+    def most_spend(self, cost: Floats) -> Floats:
+        most = np.full(cost.shape, self.budget)
+        top = self.ceiling
+        if self.curve.straight:
+            most = np.minimum(most, np.where(self.is_free, self._break_even(), np.inf))
+        if self.curve.reaches_zero:
+            choke = self.curve.price(-self.delta * most**self.r)
+            top = np.minimum(top, np.maximum(choke, self.floor))
+        if self.curve.straight:
+            most = np.minimum(most, np.where(self.moves_alone, self._beaten_by_a_price_cut(), np.inf))
+        paying = (self.gamma * self.delta * self.r * np.maximum(top - cost, 0.0)) ** (1 / (1 - self.r))
+        needed = self.spend_for(self.forced / self.gamma - self.curve.volume(top))
+        saturated = self.spend_for(self.supply / self.gamma - self.curve.volume(top))
+        useful = tuning.RANGE_SLACK * np.minimum(np.maximum(paying, needed), saturated)
+        useful = np.minimum(useful, most)
+        pointless = (useful <= self.least) & self._least_never_pays()
+        return np.where(self.selling & ~pointless, np.maximum(useful, self.least), 0.0)
+
+    def _least_never_pays(self) -> Bools:
+        """Where the minimum spend is more than the cell could earn with it, and what must be sold sells without it."""
+        lift = self.delta * self.least**self.r
+        top = self.ceiling
+        if self.curve.reaches_zero:
+            top = np.minimum(top, np.maximum(self.curve.price(-lift), self.floor))
+        at_floor = self.curve.volume(np.maximum(self.floor, tuning.TINY))
+        most_sales = np.minimum(self.supply, self.gamma * np.maximum(at_floor + lift, 0.0))
+        sells_anyway = (self.must_sell == 0) | (self.moves_alone & (self.gamma * at_floor >= self.must_sell))
+        return sells_anyway & (most_sales * (top + self.holding_for_good) < self.least)
+
+    def _beaten_by_a_price_cut(self) -> Floats:
+        """For linear demand: at given sales, a price above its floor can stand in for advertising (Lemma 9)."""
+        best_for_supply = (self.supply * self.delta * self.r / self.curve.beta) ** (1 / (1 - self.r))
+        at_floor = self.spend_for(self.supply / self.gamma - self.curve.volume(self.floor))
+        return tuning.RANGE_SLACK * np.maximum(best_for_supply, at_floor)
+
+    def _break_even(self) -> Floats:
+        """(rows, 1) for linear demand, a spend above which one period loses more than all the periods can earn.
+
+        With a lift u, revenue is at most γ(α + u)²/4β, and at most (α + u) times the lesser of γ·ceiling and
+        supply/β. Lifts are tried on a grid.
+        """
+        alpha, beta, gamma = self.curve.alpha, self.curve.beta, self.seasonality
+        lift = alpha * np.append(0.0, np.geomspace(*tuning.BREAK_EVEN_LIFTS))
+        spend = self.spend_for(lift)
+        market = alpha + lift[:, 1:]
+        rate = np.where(self.selling, np.minimum(gamma * self.ceiling, self.supply / beta), 0.0)
+        capped = np.isfinite(rate)
+        peak = market**2 / (4 * beta)
+        revenue_if_capped = np.where(capped, rate, 0.0).max(axis=1, keepdims=True) * market
+        revenue_if_not = np.where(capped, 0.0, gamma).max(axis=1, keepdims=True) * peak
+        revenue = np.minimum(np.maximum(revenue_if_capped, revenue_if_not), gamma.max(axis=1, keepdims=True) * peak)
+        earned = revenue - spend[:, :-1]  # the most, over each step of the grid
+
+        least_lift = self.selling * self.forced / self.gamma + np.maximum(beta * self.floor - alpha, 0.0)
+        to_move_forced = np.maximum(self.spend_for(least_lift), self.least) * (self.forced > 0)
+        stake = to_move_forced.sum(axis=1, keepdims=True) + gamma.shape[1] * earned.max(axis=1, keepdims=True)
+        possible = earned >= -stake
+        highest = np.where(possible, spend[:, 1:], 0.0).max(axis=1, keepdims=True)
+        return np.where(possible[:, -1:], np.inf, highest)

@@ -1,47 +1,69 @@
-"""The best plan and bound so far, and the clock. Every part of the search reports here."""
+"""The best plan and bound so far for one part of the plant. Every engine reports here, and counts its work here."""
 
+import logging
 import math
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from typing import NamedTuple
 
-from coplan.result import Progress, relative_gap
-from coplan.solver.primal import Solution
+from coplan.result import relative_gap
+from coplan.solver import tuning
+from coplan.solver.clock import Clock, Stop
+from coplan.solver.solution import Solution
 
-HEARTBEAT = 0.5  # the most seconds between two reports of progress
-OVERRUN = 0.6  # seconds past the limit that may go to finding a first plan, or to finishing the last
+log = logging.getLogger("coplan.solver")
+log.addHandler(logging.NullHandler())  # Excel on a Mac would show any standard error in a box
 
 
-class OutOfTime(Exception):
-    pass
+class Standing(NamedTuple):
+    """Where a search stood at some age."""
+
+    age: float
+    seconds: float
+    best: Solution | None
+    profit: float
+    bound: float
+    iterations: int
 
 
 class Record:
-    def __init__(self, gap: float, time_limit: float, progress: Callable[[Progress], None] | None) -> None:
-        self.gap, self.time_limit, self._progress = gap, time_limit, progress
-        self._start, self._reported = time.monotonic(), 0.0
+    """`age` measures the work done, by counts and never by the clock. So it is the same on every run and machine."""
+
+    def __init__(self, gap: float, clock: Clock) -> None:
+        self.asked = gap
+        self.gap = gap  # what the search aims at now
+        self.clock = clock
         self.best: Solution | None = None
-        self.profit, self.bound = -math.inf, math.inf
+        self.profit = -math.inf
+        self.bound = math.inf
         self.scale = 0.0  # the typical revenue or cost of a period
-        self.precision = max(gap / 100, 1e-9)  # to which best responses are proven, so that they cost little of the gap
+        self.worst = -tuning.HUGE  # no plan earns less
         self.iterations = 0
-        self.worst = -1e90  # no plan earns less
+        self.age = 0.0
+        self.standings: list[Standing] = []
+        self.broken_rules: set[str] = set()  # by plans that the solver took to be feasible
+        self.distrusted: set[str] = set()  # engines that gave a bound which a plan then beat
+        self.wait_for_turn: Callable[[], None] = lambda: None
+        self.has_spare_core: Callable[[], bool] = lambda: False
+        self.is_whole_plant = False
+        self._bounds: dict[str, float] = {}
         self._finishing = False
-        self.history: list[Progress] = []
 
     @property
-    def seconds(self) -> float:
-        return time.monotonic() - self._start
+    def standing(self) -> Standing:
+        return Standing(self.age, self.clock.seconds, self.best, self.profit, self.bound, self.iterations)
 
     @property
-    def remaining(self) -> float:
-        return self.time_limit - self.seconds + OVERRUN * (self.best is None or self._finishing)
+    def precision(self) -> float:
+        """To which best responses are proven, so that they cost little of the gap."""
+        return max(self.gap * tuning.RESPONSE_SHARE_OF_GAP, tuning.ROUNDING)
 
     @property
     def noise(self) -> float:
         """A difference in money that is a rounding error, and never a large share of the profit."""
         size = abs(self.profit) if self.best and self.profit else self.scale
-        return min(3e-9 * self.scale, 1e-6 * size) + 1e-13 * size
+        return min(tuning.NOISE_IN_SCALE * self.scale, tuning.NOISE_IN_PROFIT * size) + tuning.LAST_DIGITS * size
 
     @property
     def closed(self) -> bool:
@@ -56,8 +78,26 @@ class Record:
     def over(self) -> bool:
         return self.closed or self.hopeless
 
+    @property
+    def allowed(self) -> float:
+        """The gap that is aimed at, in money."""
+        stake = abs(self.profit) if self.best else self.scale
+        return max(self.gap * stake, self.noise)
+
+    @property
+    def cutoff(self) -> float:
+        """A part of the search whose bound is below this can be dropped, and the gap still be met."""
+        if self.best is None:
+            return self.worst
+        return self.profit + max(tuning.CUTOFF_SHARE_OF_GAP * self.allowed / (1 + self.gap), self.noise)
+
+    @property
+    def remaining(self) -> float:
+        may_overrun = self.best is None or self._finishing
+        return self.clock.remaining + tuning.OVERRUN_SECONDS * may_overrun
+
     @contextmanager
-    def overtime(self) -> Iterator[None]:
+    def finishing(self) -> Iterator[None]:
         """Allow a moment past the time limit, to finish a plan."""
         self._finishing = True
         try:
@@ -65,48 +105,91 @@ class Record:
         finally:
             self._finishing = False
 
-    @property
-    def cutoff(self) -> float:
-        """A part of the search whose bound is below this can be dropped, and the gap still be met."""
+    def carry_on(self, work: float) -> bool:
+        """Count work, in nominal seconds, and say whether the search may go on. Other parts may get a turn first."""
+        self.age += work / self._urgency()
+        self.wait_for_turn()
+        return not self.clock.halted and self.remaining > 0
+
+    def tick(self, work: float = 0.0) -> None:
+        """Call often: it counts work, and ends the search when it must stop."""
+        if not self.carry_on(work):
+            raise Stop
+
+    def _urgency(self) -> float:
+        """A part that is far from its gap ages slowly, and so gets more of the cores."""
         if self.best is None:
-            return self.worst
-        return self.profit + max(0.98 * self.gap / (1 + self.gap) * abs(self.profit), self.noise)
+            return tuning.URGENCY_WITHOUT_PLAN
+        lag = relative_gap(self.profit, self.bound) / max(self.asked, tuning.ROUNDING)
+        return min(max(lag, tuning.LEAST_URGENCY), tuning.MOST_URGENCY)
 
-    def tick(self, needed: float = 0.0) -> None:
-        """Call often: it ends the search when time is up, or too short for a step that takes `needed` seconds."""
-        if self.remaining <= needed:
-            raise OutOfTime
-        self.beat()
+    def side_by_side(self, tasks: Sequence[Callable[["Record"], None]]) -> None:
+        """Run tasks that look for plans, on two threads if a core is spare.
 
-    def beat(self, pending: float = math.inf) -> None:
-        """Report progress if it is due. A `pending` bound, from a solver still running, is shown but not kept."""
-        if self._progress and self.seconds - self._reported > HEARTBEAT:
-            self._report(max(pending, self.profit))
+        Each starts from the plan of this moment and reports to a record of its own, so the outcome is the same.
+        """
+        forks = [self._fork() for _ in tasks]
+        try:
+            with ThreadPoolExecutor(2 if self.has_spare_core() else 1) as threads:
+                for running in [threads.submit(task, fork) for task, fork in zip(tasks, forks, strict=True)]:
+                    running.result()
+        finally:
+            self.age += sum(fork.age for fork in forks)
+            for fork in forks:
+                self.broken_rules |= fork.broken_rules
+                if fork.best:
+                    self.offer(fork.best)
+
+    def _fork(self) -> "Record":
+        fork = Record(self.asked, self.clock)
+        fork.gap, fork.scale, fork.worst = self.gap, self.scale, self.worst
+        fork.best, fork.profit, fork.bound = self.best, self.profit, self.bound
+        fork._bounds = dict(self._bounds)
+        return fork
 
     def offer(self, solution: Solution) -> None:
-        """Keep a plan if it is feasible and the best so far. A settled plan wins a tie with one that is not."""
-        settles = solution.settled and self.best is not None and not self.best.settled
-        lead = -100 if settles else 100 if self.best and self.best.settled and not solution.settled else 0.1
-        needed = self.profit + lead * self.noise
-        if solution.plan.profit > needed and not solution.plan.violations():
-            self.best, self.profit = solution, solution.plan.profit
-            self._note()
+        """Keep a plan if it passes the audit and is the best so far. A settled plan wins a tie with one that is not."""
+        if not solution.plan.profit > self.profit + self._lead_needed(solution) * self.noise:
+            return
+        if broken := solution.plan.violations():
+            if solution.settled:
+                log.warning("A plan that the solver took to be feasible breaks: %s", ", ".join(broken))
+                self.broken_rules.update(broken)
+            return
+        self.best = solution
+        self.profit = solution.plan.profit
+        self._update()
 
-    def prove(self, bound: float) -> None:
-        if bound < self.bound:
-            self.bound = float(bound)
-            self._note()
+    def _lead_needed(self, solution: Solution) -> float:
+        if self.best is None or self.best.settled == solution.settled:
+            return tuning.LEAD_AMONG_EQUALS
+        return -tuning.LEAD_OF_SETTLED if solution.settled else tuning.LEAD_OF_SETTLED
 
-    def _note(self) -> None:
-        if self.bound < self.profit - 3e-5 * max(self.scale, abs(self.profit)):
-            raise ArithmeticError(f"the bound {self.bound} is below the profit {self.profit} of a feasible plan")
+    def go_back_to(self, solution: Solution) -> None:
+        """Take up an earlier plan again. Later ones depend on how fast the other parts happened to run."""
+        self.best = solution
+        self.profit = solution.plan.profit
+
+    def bound_above(self, standing: Standing) -> float:
+        """The bound of an earlier standing, unless an engine has since been found wrong."""
+        return max(self.bound if self.distrusted else standing.bound, self.profit)
+
+    def prove(self, bound: float, engine: str) -> None:
+        if bound < self._bounds.get(engine, math.inf) and engine not in self.distrusted:
+            self._bounds[engine] = float(bound)
+            self._update()
+
+    def _update(self) -> None:
+        """A bound that a plan beats was false, so nothing more is believed of its engine."""
+        if self.best:
+            least_credible = self.profit - tuning.BOUND_TOLERANCE * max(self.scale, abs(self.profit))
+            for engine in [engine for engine, bound in self._bounds.items() if bound < least_credible]:
+                log.warning("The bound of the %s, %r, is below a plan's %r", engine, self._bounds[engine], self.profit)
+                self.distrusted.add(engine)
+                del self._bounds[engine]
+        self.bound = min(self._bounds.values(), default=math.inf)
         if self.bound <= self.profit + self.noise:
             self.bound = self.profit
-        self.history.append(Progress(self.seconds, self.profit, self.bound))
-        if self._progress and self.seconds - self._reported > HEARTBEAT / 5:
-            self._report()
-
-    def _report(self, pending: float = math.inf) -> None:
-        self._reported = self.seconds
-        if self._progress:
-            self._progress(Progress(self._reported, self.profit, min(self.bound, pending)))
+        last = self.standings[-1] if self.standings else None
+        if last is None or last.best is not self.best or last.bound != self.bound:
+            self.standings.append(self.standing)

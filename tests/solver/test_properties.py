@@ -9,21 +9,22 @@ import coplan
 from benchmarks.models import make_model, random_model
 from coplan.gloves import gloves
 from coplan.schema import model_from_dict
-from coplan.solver import mra
-from coplan.solver.drafts import draft_for, worth_for
-from coplan.solver.primal import solve_primal
+from coplan.solver import tuning
+from coplan.solver.primal import mra
+from coplan.solver.primal.drafts import draft_for, worth_for
+from coplan.solver.primal.general import solve_primal
 from tests.solver.helpers import domain_of, solved
 
 
 @pytest.fixture
 def patient_mra(monkeypatch):
-    monkeypatch.setattr(mra, "MOST_SWEEPS", 5000)
+    monkeypatch.setattr(tuning, "MOST_MRA_SWEEPS", 5000)
 
 
 def with_setups(model, setup, primal):
     domain = domain_of(model)
     draft = draft_for(domain, setup, worth_for(domain, setup, np.zeros_like(domain.data.capacity), 1.0))
-    return mra.solve_mra(domain, draft) if primal == "mra" else solve_primal(domain, draft, lambda: None)
+    return mra.solve_mra(domain, draft) if primal == "mra" else solve_primal(domain, draft, lambda work: None)
 
 
 @pytest.mark.parametrize(("products", "periods", "gap"), [(2, 6, 1e-4), (3, 6, 0.2), (6, 12, 0.05), (120, 52, 0.05)])

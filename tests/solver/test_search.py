@@ -10,12 +10,15 @@ import numpy as np
 import pytest
 
 import coplan
+from benchmarks.audit import audited_profit
 from benchmarks.models import make_model, random_model
 from coplan import Model, Product, Resource
 from coplan.gloves import gloves
 from coplan.schema import model_from_dict
-from coplan.solver import record
-from tests.solver.helpers import audited_profit, solved
+from coplan.solver import tuning
+from coplan.solver.clock import Clock
+from coplan.solver.record import Record
+from tests.solver.helpers import solved
 
 MONTHS = ["January", "February", "March"]
 
@@ -145,9 +148,15 @@ def test_capacity_that_is_full_only_by_chance_is_worth_nothing():
 
 @pytest.fixture
 def hurried(monkeypatch):
-    """A clock that gains 10 ms each time it is read, so that a time limit falls at the same step on any machine."""
-    readings = itertools.count()
-    monkeypatch.setattr(record.Record, "seconds", property(lambda self: next(readings) / 100))
+    """A clock that gains 10 ms at each step of work, so that a time limit falls at the same step on any machine."""
+    steps, carry_on = [0], Record.carry_on
+
+    def counted(record, work):
+        steps[0] += 1
+        return carry_on(record, work)
+
+    monkeypatch.setattr(Record, "carry_on", counted)
+    monkeypatch.setattr(Clock, "seconds", property(lambda clock: steps[0] / 100))
 
 
 @pytest.mark.parametrize("features", [(), ("constant", "advertising"), ("factory",)])
@@ -165,17 +174,17 @@ def test_ctrl_c_returns_the_best_plan_so_far(hurried):
 
     def press(progress):
         seen.append(progress)
-        if len(seen) == 6:
+        if len(seen) == 2:
             raise KeyboardInterrupt
 
     result = solved(make_model(6, 12, 1), 0, progress=press)
     assert result.status == "interrupted"
-    assert result.profit >= seen[5].profit > 0
-    assert result.bound <= seen[5].bound
+    assert result.profit >= seen[1].profit > 0
+    assert result.bound <= seen[1].bound
 
 
 def test_running_out_of_time_with_no_plan_is_not_called_infeasible(hurried, monkeypatch):
-    monkeypatch.setattr(record, "OVERRUN", 0)
+    monkeypatch.setattr(tuning, "OVERRUN_SECONDS", 0)
     late = Product("A", demand="fixed", alpha=1, price=0, seasonality=[0, 0, 25], setup_cost=1, holding_cost=1)
     with pytest.raises(coplan.NoPlanError, match="Raise the time limit") as caught:
         solved(Model(MONTHS, [late], [Resource("Line", 10)], allow_lost_sales=False), time_limit=0.001)

@@ -1,0 +1,123 @@
+"""Compare coplan with SCIP on many small models, each with a random mix of fields. The exit status is 1 on any fault.
+
+A fault is a plan that breaks a rule, a wrong profit, a bound below SCIP's plan at any moment of the search, a profit
+above SCIP's bound, a wrong verdict on whether a plan exists, or a bound or plan that coplan itself had to discard.
+Small models are sent down the paths of large ones in turn, since only there can SCIP check them.
+"""
+
+import argparse
+import logging
+import random
+import sys
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack, contextmanager
+from logging.handlers import BufferingHandler
+from unittest.mock import patch
+
+import coplan
+from benchmarks.audit import audited_profit
+from benchmarks.models import FEATURES, Entry, random_model
+from benchmarks.scip import ScipResult, solve_scip
+from coplan.machine import cores
+from coplan.schema import model_from_dict
+from coplan.solver import tuning
+from coplan.solver.decomposition.warm_up import compile_loops
+
+GAP = 1e-3
+SCIP_GAP = 1e-5
+NOISE = 2e-5
+SHAPES = ((1, 4), (2, 3), (2, 3), (2, 4), (3, 3))
+PATHS = {  # the tuned numbers that send a small model down each
+    "master": {},
+    "decomposition": {"SMALL_CELLS": 0, "MOST_NEWTON_DUALS": -1, "ROUNDS_BEFORE_MASTER": 1, "FIRST_WINDOWS": 1},
+    "runs": {"SMALL_CELLS": 0, "ROUNDS_BEFORE_MASTER": 1, "RUNS_ROUNDS": 2, "FEW_SWITCHES": 0},
+}
+
+
+def mixed_model(seed: int) -> Entry:
+    source = random.Random(seed)
+    features = set(source.sample(FEATURES, source.randint(2, 12)))
+    return random_model(seed, features, *source.choice(SHAPES))
+
+
+@contextmanager
+def along(path: str) -> Iterator[None]:
+    with ExitStack() as stack:
+        for name, value in PATHS[path].items():
+            stack.enter_context(patch.object(tuning, name, value))
+        yield
+
+
+@contextmanager
+def _discards() -> Iterator[list[logging.LogRecord]]:
+    handler, log = BufferingHandler(sys.maxsize), logging.getLogger("coplan.solver")
+    log.addHandler(handler)
+    try:
+        yield handler.buffer
+    finally:
+        log.removeHandler(handler)
+
+
+def verdict(model: Entry, scip: ScipResult, seconds: float, solver: str = "HiGHS") -> str:
+    """How coplan's answer stands to SCIP's. It raises an `AssertionError` on a fault."""
+    try:
+        with _discards() as discarded:
+            result = coplan.solve(model_from_dict(model), GAP, seconds, solver=solver)
+    except coplan.InfeasibleError:
+        assert scip.profit is None, "called infeasible, but SCIP has a plan"
+        return "infeasible"
+    except coplan.NoPlanError:
+        assert scip.status != "optimal", "no plan, but SCIP has one"
+        return "no verdict"
+    noise = NOISE * abs(result.profit) + 1e-6
+    assert not discarded, discarded[0].getMessage()
+    assert abs(audited_profit(model, result) - result.profit) <= noise, "the profit is not the plan's"
+    assert result.profit <= scip.bound + noise, f"the profit {result.profit} is above SCIP's bound {scip.bound}"
+    if scip.profit is None:
+        return "unchecked"
+    lowest = min(progress.bound for progress in result.history)
+    assert lowest >= scip.profit - noise, f"the bound {lowest} is below SCIP's plan {scip.profit}"
+    return "optimal" if result.status == "optimal" else "gap left open"
+
+
+def _compare(seed: int, seconds: float) -> tuple[str, str]:
+    model = mixed_model(seed)
+    path = list(PATHS)[seed % len(PATHS)]
+    try:
+        scip = solve_scip(model, SCIP_GAP, seconds)
+    except (ValueError, RuntimeError) as failure:
+        return "unchecked", f"seed {seed}: SCIP: {failure}"
+    try:
+        with along(path):
+            outcome = verdict(model, scip, 10 * seconds)
+    except Exception as fault:
+        return "fault", f"seed {seed}, by {path}: {fault!r}"
+    return outcome, "" if outcome in ("optimal", "infeasible") else f"seed {seed}, by {path}: {outcome}"
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.against_scip", description=__doc__)
+    parser.add_argument("--models", type=int, default=1000, help="how many (default: 1000)")
+    parser.add_argument("--seed", type=int, help="of the first model (default: a fresh one)")
+    parser.add_argument("--seconds", type=float, default=1, help="for SCIP on each; coplan has ten times that")
+    parser.add_argument("--workers", type=int, default=cores())
+    args = parser.parse_args(argv)
+    first = random.randrange(10**6, 10**9) if args.seed is None else args.seed
+    seeds = range(first, first + args.models)
+    print(f"Seeds {seeds[0]} to {seeds[-1]}", flush=True)
+    compile_loops()
+    outcomes: Counter[str] = Counter()
+    with ProcessPoolExecutor(args.workers) as workers:
+        for outcome, note in workers.map(_compare, seeds, [args.seconds] * len(seeds)):
+            outcomes[outcome] += 1
+            if note:
+                print(note, flush=True)
+    print(", ".join(f"{count} {outcome}" for outcome, count in outcomes.most_common()))
+    print(f"{outcomes['fault']} faults in {len(seeds)} models")
+    return int(outcomes["fault"] > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,95 @@
+"""An audit of a result against the JSON form of its model, which shares no code with coplan."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from benchmarks.models import Entry
+
+SLACK = 1e-5
+
+
+def series(entry: Entry, field: str, periods: int, default: float = 0.0) -> Any:
+    value = entry.get(field)
+    return np.array([default if v is None else v for v in (value if isinstance(value, list) else [value] * periods)])
+
+
+def volume(product: Entry, price: Any) -> Any:
+    alpha, beta = product["alpha"], product.get("beta")
+    return {
+        "linear": lambda: alpha - beta * price,
+        "isoelastic": lambda: alpha * price**-beta,
+        "exponential": lambda: alpha * np.exp(-beta * price),
+        "logit": lambda: alpha / (1 + np.exp(beta * (price - product["midpoint"]))),
+        "fixed": lambda: alpha + 0 * price,
+    }[product.get("demand", "linear")]()
+
+
+def audited_profit(model: Entry, result: Any) -> float:
+    """The profit of the plan in a result, after asserting that it keeps every rule."""
+    periods = len(model["periods"])
+    plans = [
+        {key: np.array(row, dtype=float) for key, row in plan.items() if key != "name"}
+        for plan in result.to_dict()["products"]
+    ]
+    profit = 0.0
+    for product, plan in zip(model["products"], plans, strict=True):
+        size = max(*plan["sales"], *plan["production"], 1e-3)
+        profit += _market(model, product, plan, size) - _making(product, plan, size) - _stock(product, plan, size)
+    spent = sum(plan["advertising"].sum() for plan in plans)
+    _keep("budget", spent, math.inf if model.get("ad_budget") == "unlimited" else model.get("ad_budget", 0), spent)
+    for resource in model.get("resources", []):
+        used = np.zeros(periods)
+        for product, plan in zip(model["products"], plans, strict=True):
+            for field, default, amounts in (("capacity_use", 1, "production"), ("setup_time", 0, "setup")):
+                rate = product.get(field, default)
+                used += (rate.get(resource["name"], 0) if isinstance(rate, dict) else rate) * plan[amounts]
+        regular = series(resource, "capacity", periods)
+        cost = series(resource, "overtime_cost", periods, math.nan)
+        overtime = np.where(np.isnan(cost), 0, series(resource, "overtime_limit", periods, math.inf))
+        _keep("capacity", used, regular + overtime, used)
+        profit -= np.nan_to_num(cost) @ np.maximum(used - regular, 0)
+    return float(profit)
+
+
+def _keep(rule: str, low: Any, high: Any, scale: Any) -> None:
+    if not np.all(low <= high + SLACK * scale):
+        raise AssertionError(f"the plan breaks a rule: {rule}")
+
+
+def _market(model: Entry, product: Entry, plan: Entry, size: float) -> float:
+    """Revenue less advertising."""
+    price, sales, spend = plan["price"], plan["sales"], plan["advertising"]
+    periods = len(price)
+    lift = product.get("ad_effect", 0) * spend ** product.get("ad_exponent", 0.5)
+    demand = series(product, "seasonality", periods, 1) * np.nan_to_num(np.maximum(volume(product, price) + lift, 0))
+    fixed, offered = product.get("demand") == "fixed", ~np.isnan(price)
+    floor = series(product, "price" if fixed else "min_price", periods)
+    ceiling = series(product, "price" if fixed else "max_price", periods, math.inf)
+    _keep("orders", series(product, "min_sales", periods), sales, size)
+    _keep("demand", sales, demand, size)
+    _keep("lost sales", demand * (not model.get("allow_lost_sales", True)), sales, size)
+    _keep("minimum spend", product.get("ad_minimum", 0) * (spend > 0), spend, spend)
+    _keep("price floor", floor[offered], price[offered], 1)
+    _keep("price ceiling", price[offered], ceiling[offered], 1)
+    if model.get("pricing") == "constant" and not fixed and offered.any():
+        _keep("constant price", np.ptp(price[offered]), 0, 0)
+    return np.nan_to_num(price) @ sales - spend.sum()
+
+
+def _making(product: Entry, plan: Entry, size: float) -> float:
+    made, setup = plan["production"], plan["setup"]
+    periods = len(made)
+    _keep("minimum lot", product.get("min_lot", 0) * setup, made, size)
+    _keep("setups", made * (1 - setup), 0, 0)
+    return series(product, "unit_cost", periods) @ made + series(product, "setup_cost", periods) @ setup
+
+
+def _stock(product: Entry, plan: Entry, size: float) -> float:
+    periods = len(plan["sales"])
+    stock = product.get("opening_stock", 0) + np.cumsum(plan["production"] - plan["sales"])
+    _keep("minimum stock", series(product, "min_stock", periods), stock, size)
+    _keep("closing stock", product.get("closing_stock", 0), stock[-1], size)
+    _keep("maximum stock", stock, series(product, "max_stock", periods, math.inf), size)
+    return series(product, "holding_cost", periods) @ stock

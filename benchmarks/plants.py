@@ -1,0 +1,89 @@
+"""Seeded, made-up plants with the unevenness of real ones, in the JSON form.
+
+Volumes have a long tail, each product runs on one of a few lines, and the plant shuts for two weeks. Prices stay within
+15% of today's.
+"""
+
+import math
+import random
+
+from benchmarks.models import Entry, rounded
+
+FEATURES = ("lots", "storage", "contracts", "packing", "constant", "served", "advertising")
+TYPICAL_VOLUME = 400
+
+
+def make_plant(products: int, weeks: int, seed: int, *features: str) -> Entry:
+    if unknown := set(features) - set(FEATURES):
+        raise ValueError(f"Unknown features: {sorted(unknown)}")
+    source = random.Random(seed)
+    lines = [f"Line {k + 1}" for k in range(1 if products < 6 else max(2, min(8, products // 15)))]
+    load = dict.fromkeys(lines, 0.0)
+    rows, margin = [], 0.0
+    for j in range(products):
+        line = lines[j % len(lines)]
+        row, volume, unit_margin = _product(source, j, weeks, line, features)
+        rows.append(row)
+        load[line] += row["capacity_use"][line] * volume + row["setup_time"][line] / 4
+        margin += volume * unit_margin * weeks
+
+    shut = {int(0.6 * weeks), int(0.6 * weeks) + 1} if weeks >= 20 else set()
+    resources = []
+    for line, hours in load.items():
+        regular = hours * source.uniform(0.85, 1.1)
+        capacity, overtime = ([0 if t in shut else each for t in range(weeks)] for each in (regular, 0.15 * hours))
+        resources.append({"name": line, "capacity": capacity, "overtime_cost": 120, "overtime_limit": overtime})
+    if "packing" in features:  # one hall serves every line
+        for row in rows:
+            row["capacity_use"]["Packing"] = 1 / TYPICAL_VOLUME
+        weekly = sum(row["closing_stock"] for row in rows) / 2
+        resources.append({"name": "Packing", "capacity": 0.95 * weekly / TYPICAL_VOLUME})
+
+    model = {"version": 1, "periods": [f"W{t + 1}" for t in range(weeks)], "products": rows, "resources": resources}
+    settings: dict[str, Entry] = {
+        "constant": {"pricing": "constant"},
+        "served": {"allow_lost_sales": False},
+        "advertising": {"ad_budget": 0.002 * margin},
+    }
+    for feature in features:
+        model |= settings.get(feature, {})
+    return rounded(model)
+
+
+def _product(
+    source: random.Random, j: int, weeks: int, line: str, features: tuple[str, ...]
+) -> tuple[Entry, float, float]:
+    """A product, its weekly volume, and its margin on a unit."""
+    draw = source.uniform
+    volume, cost = TYPICAL_VOLUME * math.exp(source.gauss(0, 1.2)), math.exp(draw(0, 3))
+    price, elasticity = cost * draw(1.5, 2.4), draw(1.3, 3.2)
+    hours, changeover = draw(0.5, 1.5) / TYPICAL_VOLUME, draw(0.3, 1.5)
+    swing, peak = draw(0.1, 0.6), draw(0.45, 0.7)
+    seasons = [(1 + swing * math.cos(2 * math.pi * (t / weeks - peak))) * draw(0.9, 1.1) for t in range(weeks)]
+    row: Entry = {
+        "name": f"P{j + 1}",
+        "seasonality": seasons,
+        "unit_cost": cost,
+        "holding_cost": cost * 0.3 / 52,
+        "setup_cost": draw(60, 300),
+        "capacity_use": {line: hours},
+        "setup_time": {line: changeover},
+        "opening_stock": volume * draw(1.5, 4),
+        "closing_stock": volume * 2,
+        "min_stock": volume * draw(0, 1),
+    }
+    limits = {"min_price": 0.85 * price, "max_price": 1.15 * price}
+    if "contracts" in features and j % 5 == 4:
+        orders = [0.999 * volume * season for season in seasons]
+        row |= {"demand": "fixed", "alpha": volume, "price": 0.9 * price, "min_sales": orders}
+    elif j % 2:
+        row |= limits | {"demand": "isoelastic", "alpha": volume * price**elasticity, "beta": elasticity}
+    else:
+        row |= limits | {"alpha": volume * (1 + elasticity), "beta": volume * elasticity / price}
+    if "lots" in features:
+        row["min_lot"] = source.choice((500, 1000, 2000, 3000))
+    if "storage" in features:
+        row["max_stock"] = row.get("min_lot", 0) + volume * draw(6, 10)
+    if "advertising" in features and j % 3 == 0:
+        row["ad_effect"] = volume * draw(0.02, 0.05) / math.sqrt(0.02 * volume * price)
+    return row, volume, price - cost

@@ -1,0 +1,194 @@
+"""The plans found so far for each product, and the blend of them that best shares out the capacity.
+
+A blend gives each of a product's plans a weight, and its weights add up to 1. Capacity is not a hard limit on it.
+Instead its price λ rises from a `centre` with the excess load, at a rate called the `stride`. The best blend's λ is
+the next that is worth trying: this is the proximal bundle method.
+"""
+
+import copy
+from typing import Any
+
+import numpy as np
+
+from coplan.model.arrays import Arrays
+from coplan.shapes import Bools, Floats, Ints
+from coplan.solver import tuning
+from coplan.solver.decomposition.compiled import entry, inner
+from coplan.solver.decomposition.product import Records
+from coplan.solver.setups import NO_SETUP, SETUP
+
+# One resource in one period.
+CAPACITY = np.dtype(
+    [
+        ("centre", float),
+        ("stride", float),
+        ("overtime_cost", float),
+        ("overtime_limit", float),
+        ("excess", float),  # the blend's load less the capacity
+        ("price", float),
+    ],
+    align=True,
+)
+# What a product takes of one resource.
+USE = np.dtype([("resource", np.int64), ("per_unit", float), ("per_setup", float)], align=True)
+
+
+class Columns:
+    """Each product has some places for plans. Arrays are (J, places) or (J, places, T); an empty place earns −inf."""
+
+    def __init__(self, data: Arrays) -> None:
+        self.data = data
+        products, periods = data.shape
+        needed = tuning.PLACES_PER_DUAL * data.capacity.size // products
+        places = min(tuning.FEWEST_PLACES + needed, tuning.MOST_PLACES)
+        self.lots = np.zeros((products, places, periods))
+        self.setups = np.zeros((products, places, periods))
+        self.profit = np.full((products, places), -np.inf)  # before any charge for capacity
+        self.weight = np.zeros((products, places))
+        self.band = np.zeros((products, places), dtype=int)
+        self.idle = np.zeros((products, places), dtype=int)  # for how many rounds it has had no weight
+
+        product, resource = np.nonzero(data.uses.T)
+        self._first_use = np.searchsorted(product, np.arange(products + 1))
+        self._uses = np.zeros(len(product), USE)
+        self._uses["resource"] = resource
+        self._uses["per_unit"] = data.capacity_use[resource, product]
+        self._uses["per_setup"] = data.setup_time[resource, product]
+
+    def copy(self) -> "Columns":
+        twin = copy.copy(self)
+        for name in ("lots", "setups", "profit", "weight", "band", "idle"):
+            setattr(twin, name, getattr(self, name).copy())
+        return twin
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every product has a plan."""
+        return bool(self.weight.any(axis=1).all())
+
+    def blended(self, table: Floats) -> Floats:
+        """(J, T) the weighted mean of `lots` or of `setups`."""
+        return (self.weight[:, None, :] @ table)[:, 0]
+
+    def blended_profit(self) -> float:
+        return float(np.sum(self.weight * np.where(self.weight > 0, self.profit, 0.0)))
+
+    def add(self, products: Ints, steps: Records, profit: Floats, band: Ints) -> None:
+        """Give each of these products a plan, in the place that is least needed. Long idle plans are forgotten."""
+        self.idle[products] = (self.idle[products] + 1) * (self.weight[products] == 0)
+        self.profit[self.idle > tuning.LONGEST_IDLE] = -np.inf
+        spare = np.where(np.isinf(self.profit[products]), np.inf, self.idle[products] - self.weight[products])
+        at = products, spare.argmax(axis=1)
+        self.lots[at] = steps["lot"]
+        self.setups[at] = steps["setup"]
+        self.profit[at] = profit
+        self.band[at] = band
+        self.weight[at] = self.idle[at] = 0
+        self._restore_weights()
+
+    def keep_to(self, products: Ints, choices: Ints) -> None:
+        """Forget those plans of the products that go against their (products, T) choices."""
+        setups = self.setups[products]
+        choices = choices[:, None, :]
+        against = np.any(np.where(setups > 0, choices == NO_SETUP, choices == SETUP), axis=2)
+        self.forget(products, against)
+
+    def forget(self, products: Ints, which: Bools) -> None:
+        self.profit[products] = np.where(which, -np.inf, self.profit[products])
+        self.weight[products] *= ~which
+        self._restore_weights()
+
+    def _restore_weights(self) -> None:
+        weightless = ~self.weight.any(axis=1)
+        self.weight[weightless] = np.isfinite(self.profit[weightless])
+        self.weight /= np.maximum(self.weight.sum(axis=1, keepdims=True), tuning.TINY)
+
+    def blend(self, centre: Floats, stride: Floats, enough: float) -> tuple[Floats, Floats]:
+        """Find the best blend, to within `enough` money. Return its (R, T) prices and its load."""
+        data = self.data
+        capacity = np.zeros(data.capacity.shape, CAPACITY)
+        capacity["centre"] = centre
+        capacity["stride"] = stride
+        capacity["overtime_cost"] = data.overtime_cost
+        capacity["overtime_limit"] = data.overtime_limit
+        load = data.capacity_use @ self.blended(self.lots) + data.setup_time @ self.blended(self.setups)
+        capacity["excess"] = load - data.capacity
+        plans = self.lots, self.setups, self.profit, self.weight
+        charges = np.empty((2, data.shape[1]))
+        effort = tuning.MOST_BLEND_SWEEPS, float(enough), tuning.OVER_RELAXATION
+        _shift_weights(*plans, self._first_use, self._uses, capacity, charges, *effort)
+        return capacity["price"].copy(), capacity["excess"] + data.capacity
+
+
+@inner
+def _reprice(slot: Any) -> None:
+    """The price stays at the cost of overtime for as long as overtime can take the excess."""
+    wish = slot.centre + slot.stride * slot.excess
+    if wish > slot.overtime_cost:
+        wish = max(slot.overtime_cost, wish - slot.stride * slot.overtime_limit)
+    slot.price = max(wish, 0.0)
+
+
+@entry
+def _shift_weights(
+    lots: Floats,
+    setups: Floats,
+    profit: Floats,
+    weight: Floats,
+    first_use: Ints,
+    uses: Records,
+    capacity: Records,
+    charges: Floats,
+    sweeps: int,
+    enough: float,
+    over_relaxation: float,
+) -> None:
+    """For one product after another, move weight from its worst plan at the current prices to its best."""
+    products, places, periods = lots.shape
+    for resource in range(len(capacity)):
+        for t in range(periods):
+            _reprice(capacity[resource, t])
+    for _ in range(sweeps):
+        to_gain = 0.0
+        for j in range(products):
+            for t in range(periods):
+                charges[0, t] = charges[1, t] = 0.0
+                for u in range(first_use[j], first_use[j + 1]):
+                    price = capacity[uses[u].resource, t].price
+                    charges[0, t] += uses[u].per_unit * price
+                    charges[1, t] += uses[u].per_setup * price
+            best = worst = -1
+            highest = -np.inf
+            lowest = np.inf
+            for place in range(places):
+                net = profit[j, place]
+                if net == -np.inf:
+                    continue
+                for t in range(periods):
+                    net -= charges[0, t] * lots[j, place, t] + charges[1, t] * setups[j, place, t]
+                to_gain -= weight[j, place] * net
+                if net > highest:
+                    best, highest = place, net
+                if net < lowest and weight[j, place] > 0:
+                    worst, lowest = place, net
+            to_gain += highest
+            if highest <= lowest:
+                continue
+
+            bend = 0.0
+            for t in range(periods):
+                charges[0, t] = lots[j, best, t] - lots[j, worst, t]
+                charges[1, t] = setups[j, best, t] - setups[j, worst, t]
+                for u in range(first_use[j], first_use[j + 1]):
+                    change = uses[u].per_unit * charges[0, t] + uses[u].per_setup * charges[1, t]
+                    bend += capacity[uses[u].resource, t].stride * change * change
+            moved = min(weight[j, worst], over_relaxation * (highest - lowest) / bend)
+            weight[j, best] += moved
+            weight[j, worst] -= moved
+            for u in range(first_use[j], first_use[j + 1]):
+                for t in range(periods):
+                    slot = capacity[uses[u].resource, t]
+                    slot.excess += moved * (uses[u].per_unit * charges[0, t] + uses[u].per_setup * charges[1, t])
+                    _reprice(slot)
+        if to_gain < enough:
+            return

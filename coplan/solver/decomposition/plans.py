@@ -1,0 +1,94 @@
+"""Runs the dynamic program for many products, and holds what it needs and what it finds."""
+
+import copy
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from coplan.shapes import Bools, Floats, Ints
+from coplan.solver import tuning
+from coplan.solver.decomposition.product import STAGE, STEP, plan_products
+from coplan.solver.decomposition.revenue import Revenue
+from coplan.solver.record import Record
+from coplan.solver.setups import NO_SETUP, OPEN, SETUP
+
+
+class ProductPlans:
+    """After `plan`, `steps` holds each product's best plan, and `worth` a bound for each band that was wanted."""
+
+    def __init__(self, revenue: Revenue, record: Record) -> None:
+        self.revenue = revenue
+        self.record = record
+        self.domain = domain = revenue.domain
+        terms = domain.terms
+        fullest = np.cumsum(terms.inflow + domain.most_lot - domain.least_sales, axis=1)
+        largest = np.abs(fullest).max(axis=1, keepdims=True) + terms.received[:, -1:]
+        hair = tuning.ROUNDING * domain.quantity[:, None] + tuning.NO_ROOM * largest
+        self.stages = stages = np.zeros(domain.shape, STAGE)
+        stages["choice"] = domain.choices
+        stages["least_lot"] = terms.least_lot
+        stages["most_lot"] = domain.most_lot
+        stages["inflow"] = terms.inflow
+        stages["least_stock"] = terms.least_stock - hair
+        stages["most_stock"] = np.minimum(terms.most_stock, fullest) + hair
+        stages["holding_cost"] = domain.data.holding_cost
+        stages["slack"] = hair * tuning.SLACK_PER_HAIR
+        self.steps = np.zeros(domain.shape, STEP)
+        self.worth = np.full(len(revenue.bands.owner), -np.inf)
+
+    def copy(self) -> "ProductPlans":
+        twin = copy.copy(self)
+        twin.stages = self.stages.copy()
+        twin.steps = self.steps.copy()
+        twin.worth = self.worth.copy()
+        return twin
+
+    @property
+    def choices(self) -> Ints:
+        """(J, T). It may be written to."""
+        return self.stages["choice"]
+
+    def charge(self, products: Ints, prices: Floats, precision: float) -> None:
+        """Set the prices of capacity, and by what share of a period's revenue each period's bound may be too high."""
+        data, stages = self.domain.data, self.stages
+        stages["unit_cost"][products] = data.unit_cost[products] + data.capacity_use[:, products].T @ prices
+        stages["setup_cost"][products] = data.setup_cost[products] + data.setup_time[:, products].T @ prices
+        stages["tolerance"][products] = precision * self.domain.money[products, None]
+
+    def fit_within(self, products: Ints, most_lot: Floats) -> None:
+        """Hold the products' lots to these (products, T) sizes. An open setup is barred where no lot fits."""
+        least = self.domain.terms.least_lot[products]
+        fits = most_lot >= least * (1 - tuning.ROUNDING)
+        choices = self.choices[products]
+        self.choices[products] = np.where(fits | (choices == SETUP), choices, NO_SETUP)
+        self.stages["most_lot"][products] = np.clip(most_lot, least, np.maximum(self.domain.most_lot[products], least))
+
+    def plan(self, products: Ints, wanted: Bools) -> None:
+        """Many products are shared between two threads. Each writes its own rows, so the order does not matter."""
+        revenue = self.revenue
+        tables = self.stages, revenue.first_band, wanted, revenue.spans, revenue.pieces, self.worth, self.steps
+        bands = np.add.reduceat(wanted, revenue.first_band[:-1], dtype=int)[products]
+        open_share = (self.choices[products] == OPEN).mean(axis=1)
+        effort = bands * (tuning.WORK_OF_DECIDED + open_share) * self.domain.shape[1] * tuning.WORK_PER_STAGE
+        batch = np.cumsum(effort) // tuning.LONGEST_BATCH
+        for members in np.split(np.arange(len(products)), 1 + np.flatnonzero(np.diff(batch))):
+            work = float(effort[members].sum())
+            self.record.tick(work + tuning.WORK_PER_PASS)
+            own = products[members]
+            if work < tuning.WORTH_A_THREAD or not self.record.has_spare_core():
+                plan_products(own, *tables)
+                continue
+            with ThreadPoolExecutor(1) as helper:
+                other_half = helper.submit(plan_products, own[1::2].copy(), *tables)
+                plan_products(own[::2].copy(), *tables)
+                other_half.result()
+
+    def best_bands(self, products: Ints) -> Ints:
+        bands = self.revenue.bands
+        return np.flatnonzero(bands.leading(-self.worth, 1))[products]
+
+    def profits(self, products: Ints) -> Floats:
+        """What their plans earn, before any charge for capacity."""
+        data, steps = self.domain.data, self.steps[products]
+        making = data.unit_cost[products] * steps["lot"] + data.setup_cost[products] * steps["setup"]
+        return np.sum(steps["earned"] - making, axis=1)

@@ -1,0 +1,1 @@
+"""The dissertation's outer approximation. Start at `approximation.py`."""

@@ -1,0 +1,1 @@
+"""What a cell can earn: its best response, and the policies that tie its price to others."""

@@ -1,0 +1,1 @@
+"""The best prices, quantities and advertising for given setups."""

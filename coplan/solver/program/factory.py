@@ -1,0 +1,64 @@
+"""The factory as variables and rows: setups, production and stock. Each active rule then adds rows of its own."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from coplan.model.arrays import Arrays
+from coplan.shapes import Bools, Floats, Ints
+from coplan.solver.program.linear import Amount, Linear, total
+from coplan.solver.program.program import NO_ROW, Program
+from coplan.solver.setups import NO_SETUP, OPEN, SETUP
+from coplan.solver.terms import Terms
+
+# Given a field, the typical size of its limits and where they apply: by how much they may be passed.
+Leeway = Callable[[str, Floats, Bools], Amount]
+
+
+def no_leeway(field: str, unit: Floats, where: Bools) -> Amount:
+    return 0.0
+
+
+class Factory:
+    """`setup`, `production` and `stock` are (J, T). `quantity` and `money` are each product's typical ones, (J, 1)."""
+
+    def __init__(
+        self, program: Program, data: Arrays, quantity: Floats, money: Floats, leeway: Leeway = no_leeway
+    ) -> None:
+        self.program = program
+        self.data = data
+        self.quantity = quantity[:, None]
+        self.money = money[:, None]
+        self.leeway = leeway
+        self.capacity_rows = np.full(data.capacity.shape, NO_ROW)
+        self._costs: list[Linear] = []
+
+    def add_flows(self, terms: Terms, sales: Linear, choices: Ints, most_lot: Floats, windfall: Amount = 0.0) -> None:
+        """Make and stock what is sold. `choices` are those of `setups.py`, and an open one needs a finite lot.
+
+        A `windfall` is stock from nowhere, by which a program with no true solution is given one.
+        """
+        program, data = self.program, self.data
+        self.sales = sales
+        self.setup = program.whole((choices == SETUP) * 1.0, (choices != NO_SETUP) * 1.0)
+        self.production = program.number(self.quantity, 0.0, np.where(choices == NO_SETUP, 0.0, most_lot), self.money)
+        self.stock = program.number(self.quantity, np.zeros(data.shape), np.inf, self.money)
+        is_open = choices == OPEN
+        program.at_most(self.production, self.setup * np.where(is_open, most_lot, 0.0), is_open)
+        at_hand = self.stock.delayed(1) + self.production + terms.inflow + windfall
+        self.balance_rows = program.equal(at_hand, sales + self.stock)
+        self.pay(self.production * data.unit_cost)
+        self.pay(self.stock * data.holding_cost)
+        self.pay(self.setup * data.setup_cost)
+
+    def keep(self, field: str, small: Amount, large: Amount, where: Bools) -> None:
+        """Keep a product's limit, in units of the product, or pass it by as much as the leeway allows."""
+        self.program.at_most(small, large + self.leeway(field, self.quantity, where), where)
+
+    def pay(self, amount: Linear) -> None:
+        self._costs.append(amount)
+
+    @property
+    def cost(self) -> Linear:
+        """All but advertising."""
+        return total(self._costs)

@@ -1,0 +1,59 @@
+"""The rules of the model, a file for each. The audit in `coplan/plan.py` states them again, on its own."""
+
+from collections.abc import Collection
+
+from coplan.model.arrays import Arrays
+from coplan.solver.program.factory import Factory
+from coplan.solver.rules.advertising import Advertising, MinimumSpend
+from coplan.solver.rules.all_served import AllServed
+from coplan.solver.rules.base import Rule
+from coplan.solver.rules.capacity import Capacity, Overtime, SetupTime
+from coplan.solver.rules.constant_price import ConstantPrice
+from coplan.solver.rules.max_stock import MaximumStock
+from coplan.solver.rules.min_lot import MinimumLot
+from coplan.solver.rules.min_stock import MinimumStock
+from coplan.solver.rules.opening_stock import OpeningStock
+from coplan.solver.rules.orders import Orders
+from coplan.solver.rules.price_limits import PriceLimits
+from coplan.solver.terms import Terms
+
+RULES: list[Rule] = [
+    Capacity(),
+    SetupTime(),
+    Overtime(),
+    PriceLimits(),
+    ConstantPrice(),
+    Orders(),
+    AllServed(),
+    Advertising(),
+    MinimumSpend(),
+    OpeningStock(),
+    MinimumStock(),
+    MaximumStock(),
+    MinimumLot(),
+]
+
+
+def active_rules(data: Arrays) -> list[Rule]:
+    return [rule for rule in RULES if rule.is_active(data)]
+
+
+def all_among(data: Arrays, supported: Collection[type[Rule]]) -> bool:
+    """Whether a fast path that supports these rules may be taken. Any other active rule switches it off."""
+    return all(type(rule) in supported for rule in active_rules(data))
+
+
+def rule_for(field: str) -> Rule:
+    return next(rule for rule in RULES if field in rule.fields)
+
+
+def terms_of(data: Arrays) -> Terms:
+    terms = Terms.unlimited(*data.shape)
+    for rule in active_rules(data):
+        rule.narrow(terms, data)
+    return terms
+
+
+def add_rows(factory: Factory) -> None:
+    for rule in active_rules(factory.data):
+        rule.add_rows(factory)

@@ -1,0 +1,50 @@
+"""What small changes to a plan would earn, with its setups kept. The rules price their limits from these."""
+
+import numpy as np
+
+from coplan.model import Model
+from coplan.model.arrays import Arrays
+from coplan.plan import TOLERANCE
+from coplan.solver import tuning
+from coplan.solver.solution import Solution
+
+
+class Margins:
+    """All are (J, T)."""
+
+    def __init__(self, model: Model, data: Arrays, solution: Solution) -> None:
+        self.model = model
+        self.data = data
+        self.plan = plan = solution.plan
+        self.near = TOLERANCE * plan.size  # a quantity this near to a limit is at it
+        self.price = np.nan_to_num(plan.price)
+        self.unit_worth = solution.worth.unit
+        self.unit_cost = data.unit_cost + data.capacity_use.T @ solution.worth.capacity  # capacity included
+
+        worth_later = np.zeros(data.shape)
+        worth_later[:, :-1] = self.unit_worth[:, 1:]
+        self.carrying = data.holding_cost + self.unit_worth - worth_later  # the loss from one more unit in stock
+
+        self.at_orders = (data.min_sales > 0) & (plan.sales <= data.min_sales * (1 + TOLERANCE))
+        self.at_ceiling = self.price >= data.max_price * (1 - TOLERANCE)
+        self._price_effects()
+
+    def _price_effects(self) -> None:
+        """Set the gain from a rise of 1 in the price, and from the rise that one unit less of orders would allow."""
+        data, plan = self.data, self.plan
+        slope = np.zeros(data.shape)
+        for rows, curve in data.curves():
+            slope[rows] = curve.slope(np.where(plan.sales[rows] > 0, self.price[rows], 1.0))
+        units_lost = data.seasonality * -slope
+        served = (plan.sales > 0) & (plan.lost_sales == 0)
+        pinning = self.at_orders & served  # these orders take all the demand, so the price cannot rise
+        priced = np.array([product.demand != "fixed" for product in self.model.products])[:, None]
+        rise = priced * (plan.sales - (served & ~pinning) * (self.price - self.unit_worth) * units_lost)
+
+        constant = data.constant[:, None]
+        pins = np.where(constant, pinning.sum(axis=1, keepdims=True), pinning)
+        shared_rise = np.where(constant, rise.sum(axis=1, keepdims=True), rise)
+        self.pinned = pins > 0
+        self.gain_by_price = np.where(constant, shared_rise / data.shape[1], rise)
+        gain_by_pin = shared_rise / np.maximum(pins, 1) / np.maximum(units_lost, tuning.TINY)
+        self.gain_by_unpinning = (pinning & ~self.at_ceiling) * gain_by_pin

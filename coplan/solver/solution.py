@@ -1,0 +1,38 @@
+"""What passes between the engines: duals, a draft of a plan, and a plan with its duals."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from coplan.plan import Plan
+from coplan.shapes import Bools, Floats
+
+
+class Worth(NamedTuple):
+    """What one more of each thing is worth."""
+
+    unit: Floats  # (J, T) μ
+    capacity: Floats  # (R, T) λ
+    dollar: float  # θ ≥ 1, of the advertising budget
+
+
+@dataclass(frozen=True)
+class Draft:
+    """Setups to keep, and prices and spends to start from; each (J, T). A spend of 0 under a minimum stays 0."""
+
+    setup: Bools
+    price: Floats
+    spend: Floats
+    worth: Worth  # the duals that the draft answers to
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A plan and its duals. The plan may break a rule, unless it is `settled`."""
+
+    plan: Plan
+    worth: Worth
+    settled: bool = False  # whether a primal has converged on it, as the best plan for its setups
+
+    @property
+    def draft(self) -> Draft:
+        return Draft(self.plan.setup > 0, self.plan.price, self.plan.advertising, self.worth)

@@ -1,0 +1,335 @@
+"""Every tuned number of the solver, with its reason. Shares are of a product's typical quantity, price or revenue.
+
+None of them can make a bound false, apart from the tolerances of the arithmetic. The rest trade speed for quality.
+"""
+
+# ---- Arithmetic -------------------------------------------------------------------------------------------------
+
+TINY = 1e-100  # stands in for 0 under a division
+HUGE = 1e90  # stands in for infinity, where differences must stay numbers
+LAST_DIGITS = 1e-13  # the error of a short sum
+NO_ROOM = 1e-12  # a variable whose limits are this close is a constant
+HAIR = 1e-10
+ROUNDING = 1e-9  # the error of a long calculation
+ROUNDING_IN_A_ROW = 1e-8
+NOISE_IN_QUANTITY = 1e-8  # a solver's quantity below this is 0
+NOISE_IN_PRICE = 1e-8  # and its price this near to a limit is at it
+NOISE_IN_SCALE = 3e-9  # money below this share of a period's revenue is a rounding error,
+NOISE_IN_PROFIT = 1e-6  # unless it is more than this share of the profit
+BOUND_TOLERANCE = 3e-5  # a bound further than this below a plan's profit is false. HiGHS's own tolerance is 1e-6
+SLIVER = 1e-6  # the easing of a limit that shows the worth of one more unit
+SLIVER_OF_BUDGET = 1e-5
+LEAD_AMONG_EQUALS = 0.1  # in noise: by how much a plan must beat the best
+LEAD_OF_SETTLED = 100  # and by how much a settled plan may trail one that is not
+
+# ---- Ranges -----------------------------------------------------------------------------------------------------
+
+RANGE_SLACK = 1.1  # ranges are this much wider than need be, so that no best plan lies on their edge
+ENDLESS_SPEND = 1e60
+BREAK_EVEN_LIFTS = (1e-4, 1e10, 1000)  # first, last and count, as multiples of α
+PROHIBITIVE = 1e5  # times a product's typical price: a cost above it was typed for "never"
+NEGLIGIBLE_SALES = 1e-6  # of the most that could be sold: no guide to the product's size
+NOTABLE_LIMIT = 1e-4  # a limit that costs less than this is not worth a planner's time
+
+# ---- Which steps are taken, by the products × periods of a part -------------------------------------------------
+
+SMALL_CELLS = 20  # up to this the outer approximation needs no help, and numba is not loaded
+BRANCHING_CELLS = 600  # beyond this, branching barely moves the bound
+LARGE_CELLS = 300  # beyond this a master is too slow to help
+LARGE_CELLS_AT_GIVEN_PRICES = 3000  # as it then needs no cuts
+SLOW_PRIMAL_CELLS = 5000  # beyond this a quick plan is worth making before the primal's
+MOST_EASED_CELLS = 3000  # up to this, shadow prices get a primal of their own
+ROUNDS_BEFORE_MASTER = 4  # of dives and branching, each with more effort than the last
+EFFORT_GROWTH = 2
+FIRST_WINDOWS = 3  # pairs of dives in the first round
+FIRST_NODES = 30
+CUTOFF_SHARE_OF_GAP = 0.98  # a little is kept in hand for rounding
+RESPONSE_SHARE_OF_GAP = 0.01  # what the proof of the best responses may cost
+
+# ---- Parts, threads and time ------------------------------------------------------------------------------------
+
+MOST_PARTS = 24  # each has a thread
+MOST_LONE_PARTS = 8  # for the products that share nothing with any other
+MOST_CORES = 4  # more would only wait for Python's lock
+TURN = 0.02  # the work between two looks at whose turn it is
+URGENCY_WITHOUT_PLAN = 100  # how many times slower a part ages
+MOST_URGENCY = 40.0  # with a plan, it is the part's gap over the one asked for, within these limits
+LEAST_URGENCY = 0.1
+OVERRUN_SECONDS = 0.6  # past the time limit, to find a first plan or to finish the last
+POLL_SECONDS = 0.02
+LONGEST_WAIT_SECONDS = 0.2
+NEWS_SECONDS = 0.1  # between reports of progress, when there is some
+HEARTBEAT_SECONDS = 0.5  # and when there is none
+SWITCH_SECONDS = 2e-4
+COMPILE_POLL_SECONDS = 0.05
+LONGEST_COMPILE_SECONDS = 180  # after which the process that was compiling is taken to have died
+SEARCH_AFTER_COMPILE_SECONDS = 10
+
+# Work is counted in seconds of a nominal, slow computer. Only the ratios matter.
+WORK_PER_PASS = 1e-3
+WORK_PER_STAGE = 1e-5  # of the dynamic program, for one band and period
+WORK_OF_DECIDED = 0.6  # a stage takes this much of that, and 1 more if its setup is open
+WORK_PER_REVENUE_CELL = 5e-6
+WORK_PER_INTERIOR_STEP = 1e-3
+WORK_PER_INTERIOR_CELL = 2e-6
+WORK_PER_RUN_PERIOD = 5e-4
+WORK_PER_ARC = 6e-8
+WORK_PER_NODE_AND_ROW = 2e-6
+NODES_IN_A_ROOT = 50
+LONGEST_BATCH = 0.2  # of work between two looks at the clock
+WORTH_A_THREAD = 0.005
+
+# ---- Best responses ---------------------------------------------------------------------------------------------
+
+SAFELY_CONCAVE = 0.99  # of the strength of advertising at which the closed form divides by 0
+BOLDEST_LEAP = 0.95  # the slowest convergence that the local search extrapolates
+SOFTNESS_OF_ADVERTISING = 0.1  # it adds little to a cell, so a choice about it is rounded over less
+MOST_PRICE_SPLITS = 61
+MOST_RANGES_PER_CELL = 16  # with the spare ones, a limit on memory
+SPARE_RANGES = 2000
+SPLIT_NEAR_BEST = 0.15  # a range that ends at the best price is split this near to it
+DEAREST_DOLLAR = 1e7  # θ
+LEAST_MARGIN = 0.1  # of the price, for spacing cuts and knots
+
+# ---- The decomposition ------------------------------------------------------------------------------------------
+
+# Revenue is drawn by lines whose slopes are this share of the price apart. It is too high by about spacing² / 15.
+ROUGHEST_SPACING = 0.12  # for greedy plans
+ROUGH_SPACING = 0.04  # for prices and dives
+SPACING_SHARE_OF_GAP = 0.6  # for proofs, times the square root of the gap
+FINEST_SPACING = 0.008
+CLOSE_COSTS = (-1.0, 1.5)  # the range of that grid, about the cheapest cost
+SPACING_BELOW_COST = 2  # times as wide: a unit is worth less than its cost only where stock must be cleared
+FAR_COSTS = (-30, -3, -1.5, 1.6, 2.0, 2.5, 3.3, 4.5, 7, 12, 30, 300, 1e5)
+RESPONSE_PER_SPACING = 0.05  # the precision of φ, over spacing²
+REVENUE_BLOCK_CELLS = 2000  # drawn at a time, to stay in the cache
+BAND_KNOTS = (0.003, 0.009, 0.017, 0.028, 0.045, 0.07, 0.12, 0.25, 0.6)  # to each side of a likely constant price
+
+# By how much the worth of stock may be raised in each period. Time goes with one over its square root.
+GREEDY_PRECISION = 3e-3
+PRECISION_PER_SETUP = 0.05  # for prices and dives: of the setup cost, within the next limits
+ROUGH_PRECISIONS = (1e-4, 1e-3)
+PRECISION_SHARE_OF_GAP = 0.1  # for proofs
+FINEST_PRECISION = 1e-6
+SLACK_PER_HAIR = 0.02
+
+TYPICAL_SETUP_RATE = 0.25  # for the first guess at the prices of capacity
+DEAREST_FIRST_PRICE = 2
+FIRST_PRICE_STEPS = 8
+DOLLAR_STEPS = 12
+
+FIRST_STEPS = 6  # of the bundle method: enough for a greedy plan within a few percent
+ROOT_STEPS = 25  # enough to come within about 0.02% of the best bound
+LATER_STEPS = 10  # after the revenue is drawn anew
+ROOT_SHARE_OF_GAP = 0.03  # a step that promises less is not taken
+FIRST_PROMISE = 0.3
+FIRST_BOLDNESS = 0.05
+BOLDER = 1.6  # after a step that kept its promise
+MEEKER = 0.75  # after one that went wrong by more than it promised
+BOLDEST = 100
+MEEKEST = 1e-4
+GOOD_FALL = 0.6  # of what was promised
+FEWEST_PLACES = 10  # for plans of one product
+PLACES_PER_DUAL = 4  # more, for each dual that falls to its share
+MOST_PLACES = 60
+LONGEST_IDLE = 5  # rounds, after which a plan with no weight is forgotten
+MOST_BLEND_SWEEPS = 100
+BLEND_SHARE_OF_PROMISE = 0.05
+OVER_RELAXATION = 1.5
+
+NODE_STEPS = 8
+NODE_SHARE_OF_GAP = 0.05
+NODES_PER_DIVE = 10
+LEAST_DOUBT = 0.01  # a setup whose weight is nearer than this to 0 or 1 is not branched on
+
+# ---- Finding plans ----------------------------------------------------------------------------------------------
+
+LEAST_CARRYING = 1e-3  # for the cycle of staggered setups, where holding is free
+NEEDS_ONLY = 3  # times a unit's revenue: capacity so dear that a product takes only what it must
+GREEDY_PRICES = (1.0, 1.05, 1.5)  # times the likely constant price: a higher one may be needed to serve all demand
+GREEDY_BOLDNESS = 0.15
+NEARLY_FULL = 0.9  # beyond this share of regular time, a greedy lot is charged for overtime
+NEARLY_CLOSED = 1.5  # times the gap asked for: a finer proof alone may close it
+POOR_GAP = 0.025  # of a greedy plan, which a hasty dive should then better
+HASTY_PACE = 0.35  # the share of the remaining load that a dive decides at each step
+DIVE_PACE = 0.1
+WINDOW_PACE = 0.15
+LEAST_COUNT_PER_PACE = 0.3  # of all the products, so that the small ones at the end do not go one by one
+SIZE_OF_LEAST_LOT = 0.25  # a small product with large lots is as hard to fit in as a larger one
+DIVE_BLEND_PRECISION = 1e-3
+WINDOW_SHARE = 1 / 3  # of the periods. Freeing all of them, or only some products, gained less
+SHORTEST_WINDOW = 5
+WINDOW_STEPS = 3
+SIZE_NOISE = 0.5  # varies the order of each dive
+
+NEIGHBOURHOOD_SETUPS = 48  # so many take a MILP about a tenth of a second
+NEIGHBOURHOOD_NODES = 300
+NEIGHBOURHOOD_PERIODS = (5, 9)
+NEIGHBOURHOOD_NOISE = 0.7
+NEIGHBOURHOOD_SHARE_OF_GAP = 0.1
+NEIGHBOURHOOD_CHAIN = 3  # searched one after another, before the two threads compare plans
+NEIGHBOURHOOD_PATIENCE = 3
+LEAST_FLIP_COST = 0.1  # of a setup's cost, so that chance still has a say among the cheapest
+
+MOST_REPAIRS = 7
+URGENT_GAIN = 30  # times a lot's revenue: only a broken limit explains so much
+PREFERENCE_FOR_LATER = 1e-3
+REPAIRS_IN_A_PERIOD = 0.05  # of the products
+
+# ---- The primal -------------------------------------------------------------------------------------------------
+
+MOST_MRA_CELLS = 20  # beyond this the interior-point method is the faster
+MOST_MRA_SWEEPS = 60
+MOST_BUDGET_STEPS = 50
+BREACH = 1e4  # the cost of breaking a limit, in typical prices
+BREACH_MARGIN = 10  # between one cost and another that must always outweigh it
+FIRST_BARRIER = 0.02
+NEAR_BARRIER = 1e-4  # for a start that should stay by its local optimum
+START_MARGIN = 0.5  # from each limit, times the square root of the barrier
+MOST_INTERIOR_STEPS = 90
+FINAL_BARRIER = 1e-11
+FINAL_RESIDUAL = 1e-10
+FINAL_IMBALANCE = 1e-8
+NEARLY_CONVERGED = 1e4  # times those three: still well within the audit's tolerance
+BARRIER_PER_IMBALANCE = 0.01  # the barrier waits for the curvature to settle
+STEP_TO_BOUNDARY = 0.995
+LEAST_STIFFNESS = 1e-9  # these three keep the normal equations from being singular
+DIAGONAL_BOOST = 1e-14
+LEAST_DIAGONAL = 1e-16
+NOTABLE_LOST_SHARE = 0.02  # of sales, at which revenue is taken to be straight in the price
+LEAST_CURVATURE = 0.05  # the shares that remain, where revenue has none or bends the wrong way
+LEAST_LIFT_CURVATURE = 0.2
+
+# ---- The outer approximation ------------------------------------------------------------------------------------
+
+MASTER_SHARE_OF_GAP = 0.25  # the rest is left for its cuts
+FINAL_MASTER_SHARE_OF_GAP = 0.95
+SMALL_MASTER_CELLS = 100
+CUT_SHARE_OF_GAP = 1e-3
+FIRST_CUTS = (-0.3, -0.1, -0.03, 0.03, 0.1, 0.25, 0.5)  # about the known cost, as shares of the margin
+WIDE_CUTS = (0.0, 0.5, 1.0, 1.5, 2.0)  # above the cheapest cost
+FIRST_TANGENT_SALES = (0.8, 1.0, 1.2)  # times those of the known plan
+FIRST_TANGENT_SPENDS = (0.4, 1.0, 2.5)
+DEAREST_FIRST_CUT = 10
+STEEPEST_CUT = 1e3  # a steeper one would spoil the scaling
+TANGENT_DOLLARS = (1e-3, 1e6)
+LEAST_TANGENT_SALES = 1e-5
+LEAST_TANGENT_SPEND = 1e-7
+SAME_UNIT_WORTH = 1e-7
+SAME_DOLLAR_WORTH = 1e-6
+DEAREST_UNPAID_DOLLAR = 1e3
+STUBBORN_EXCESS = 0.3  # of a cell's excess revenue: if a new cut leaves more, the cell needs knots
+FIRST_KNOTS = (0.02, 0.06, 0.15, 0.4, 0.9)  # about the known price, as shares of the margin
+CROWDED_KNOTS = (0.1, 0.25, 0.5, 1.0, 2.0, 3.5)  # these are also times the square root of the gap
+FAR_KNOTS = (2, 10)  # times the last finite one
+CLOSEST_KNOTS = 1e-5
+FIRST_SQUARE_TANGENTS = 7
+SQUARE_KNOT_SPREAD = 3
+NEGLIGIBLE_WEIGHT = 1e-7
+FIRST_LIFTS = (0.01, 1, 12)  # first, last and count, as shares of the largest
+NEAR_LIFTS = (0.8, 0.93, 1.08, 1.25)  # times a known one
+SHARED_PRICE_LIFTS = 3
+SAME_LIFT = 1e-4
+NEGLIGIBLE_LIFT = 1e-6
+
+# ---- MILP solvers -----------------------------------------------------------------------------------------------
+
+COST_UNIT = 0.01  # costs are scaled to about 100, as HiGHS's tolerances on them are absolute
+LEAST_SOLVER_SECONDS = 0.1
+SURELY_IN_TIME = 0.9  # of its time limit: a solver that took longer may have been stopped
+HIGHS_OPTIONS = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12}
+TWO_THREADS = {"threads": 2, "parallel": "on"}  # whatever the cores, so that plans do not depend on them
+FEW_SWITCHES = 150
+_NO_HEURISTICS = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "mip_allow_cut_separation_at_nodes": False,
+}
+PROVING = _NO_HEURISTICS | {"mip_pscost_minreliable": 2}  # for a large program whose plan is already good
+# A small program is solved several times faster by plain branching than with the aids meant for hard ones.
+PLAIN_BRANCHING = _NO_HEURISTICS | {"mip_allow_restart": False, "mip_pool_soft_limit": 1, "mip_pscost_minreliable": 0}
+
+# ---- When there is no plan --------------------------------------------------------------------------------------
+
+# What passing a limit by its typical size costs. Capacity is blamed first, since it is what a planner can buy.
+BLAME = {"capacity": 1.0, "ad_budget": 30.0, "min_lot": 1e2, "max_stock": 3e2, "min_stock": 1e4, "min_sales": 1e4}
+BLAME_FOR_EARLINESS = 0.01
+BLAME_SHARE = 0.02  # of the least blame: near enough for a remedy
+NEGLIGIBLE_BLAME = 1e-6
+NEGLIGIBLE_LEEWAY = 1e-7
+DIAGNOSIS_LIFTS = (0.003, 1, 20)
+MOST_DIAGNOSIS_ROUNDS = 12
+LAST_ROUND_SECONDS = 1
+DIAGNOSIS_SECONDS = 10  # for wording the message, once it is known that there is no plan
+MOST_DIAGNOSED_CELLS = 3000
+
+# ---- The fast path over runs ------------------------------------------------------------------------------------
+
+EVEN_VOLUMES = 3  # times the mean: the largest load of a product in a tidy model
+MOST_NEWTON_DUALS = 300  # Newton's method factors a dense matrix of this order
+TEMPERATURES = (1e-2, 2.5e-3, 6e-4, 1.5e-4)
+SAMPLE_PRODUCTS = 250  # in the scale model that gives a large model its first duals
+FEW_PRODUCTS = 20
+FIRST_DOLLAR_STEPS = 3
+ROOT_TOLERANCE = 0.02  # of the softness
+ROOT_NEWTON_STEPS = 40
+WITHIN_REACH = 4  # times the gap asked for: a beam can close no more
+
+BLOCK_ARCS = 700_000  # valued at a time, to stay in the cache
+LEAST_BLOCK = 64  # bands, to hide numpy's overhead
+MOST_BLOCK_ENTRIES = 16_000_000
+WIDE_ARRAY = 200
+CLEARING_RANGE = 14.0  # the worth of opening stock is sought up to sinh of this, in typical prices
+CLEARING_STEPS = 26
+LATE_FIRST_SETUP = 16  # with many bands, so late a one is unlikely and gets half of those steps
+MANY_BANDS = 100
+LEAST_EXPONENT = -60.0  # numbers near underflow are very slow
+NEGLIGIBLE_CHAIN = 1e-9
+HIGHEST_CAPACITY_DUAL = 1e6
+HIGHEST_BUDGET_DUAL = 1e12
+
+SUFFICIENT_FALL = 1e-3  # of what a Newton step promised
+BACKTRACKING = (0.02, 0.7)
+SHORTEST_NEWTON_STEP = 1e-4
+MORE_DAMPING = 2.0
+LESS_DAMPING = 0.25
+LEAST_DAMPING = 1e-6
+JOINT_PULL = 10  # the duals of capacity are damped together, as they stand in for each other
+LEAST_PULL = 1e-3
+SMALL_DUAL = 0.1
+STILL_FALLING = 3  # times the tolerance
+MOST_PINNINGS = 6
+
+FIRST_BAND_KNOTS = (-0.25, -0.08, -0.025, 0.025, 0.08, 0.25)  # about the likely price, as shares of the margin
+MOST_BAND_SPLITS = 6
+LEADING_BANDS = 4  # of each product, over which the duals are first improved
+OPEN_BAND_WIDTH = 3  # times its lowest price, for a band with no highest
+NARROWEST_BAND = 0.003
+CLOSE_BAND = 2e-3  # one that loses more than this is not split
+GUIDE_PRICES = (0.0, -0.05, -0.018, 0.018, 0.05)
+
+TREE_TEMPERATURE = 2e-3
+COOLING = 4
+COLDEST = 1e-5
+NODE_TOLERANCE = 0.05
+NODE_NEWTON_STEPS = 5
+DOUBT = 0.05  # a setup whose weight is this far from 0 and from 1 is still undecided
+DOUBT_IN_A_PROOF = 0.25
+BATCH_ARCS = 80_000  # enough to hide numpy's overhead, and still in the cache
+HESSIAN_ENTRIES_PER_ARC = 8
+BATCH_NODES = (2, 256)
+PLANS_PER_BATCH = 4
+FALL_PER_CHARGE = 0.2  # the first guess at what a branch costs the bound
+LEAST_FALL = 0.002
+LEAST_EXPECTED_FALL = 1e-7
+SCORE_OF_DECIDED = 1e-6
+HASTE = 0.3
+HASTY_WIDTH = 8  # a wider beam is less hasty
+FIRST_BEAM_WIDTH = 4
+BEAM_GROWTH = 3
+RUNS_ROUNDS = 4
