@@ -119,7 +119,7 @@ class _Moments:
         if block.stocked:  # a first run makes less, by the opening stock that it inherits
             as_first = feature.copy()
             as_first[: self.resources] -= block.use[:, None] * run.opening.left
-            weighted = later * feature + first * as_first
+            weighted: Floats = later * feature + first * as_first
             square = self._square(later, feature) + self._square(first, as_first)
         else:
             weighted = flow * feature
