@@ -51,6 +51,11 @@ PLANTS = tuple(
         (200, 52, ("packing", "advertising", "lots", "storage")),
     )
 )
+PRODUCTION = tuple(
+    Case(", ".join([f"{products} × {weeks}", *features]), 0.001, 30, products, weeks, features=features, plant=True)
+    for products, weeks in ((40, 26), (200, 52))
+    for features in (("batches", "storage"), ("backlog", "safety", "lead", "lots"))
+)
 LARGEST_PLANT = Case(
     "1,000 × 52, lots, storage, packing", 0.01, 60, 1000, 52, 0, ("lots", "storage", "packing"), plant=True
 )
@@ -132,6 +137,10 @@ def plants(args: argparse.Namespace) -> Table:
         yield row + [behind(run, measure(rival, limited)) for rival in rivals]
 
 
+def production(args: argparse.Namespace) -> Table:
+    return side_by_side(PRODUCTION)(argparse.Namespace(seeds=args.seeds, scip_seconds=0))
+
+
 def largest(args: argparse.Namespace) -> Table:
     return side_by_side([LARGEST_PLANT])(argparse.Namespace(seeds=args.seeds, scip_seconds=0))
 
@@ -179,6 +188,7 @@ def files(args: argparse.Namespace) -> Table:
 
 SUITES: dict[str, tuple[str, Callable[[argparse.Namespace], Table]]] = {
     "plants": ("Plants, at the default 0.1% in 30 s", plants),
+    "production": ("Plants under the rules of production", production),
     "largest": ("A very large plant", largest),
     "sizes": ("Catalogues, products × periods", side_by_side(SIZES)),
     "hard": ("Small, hard models", side_by_side(HARD)),

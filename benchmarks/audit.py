@@ -36,6 +36,10 @@ def audited_profit(model: Entry, result: Any) -> float:
     profit = 0.0
     for product, plan in zip(model["products"], plans, strict=True):
         size = max(*plan["sales"], *plan["production"], 1e-3)
+        for decision in ("price", "production", "advertising"):
+            lock = series(product, f"locked_{decision}", periods, math.nan)
+            given = ~np.isnan(lock)
+            _keep(f"locked {decision}", np.abs(plan[decision] - lock)[given], 0, lock[given] + 1e-3)
         profit += _market(model, product, plan, size) - _making(product, plan, size) - _stock(product, plan, size)
     spent = sum(plan["advertising"].sum() for plan in plans)
     _keep("budget", spent, math.inf if model.get("ad_budget") == "unlimited" else model.get("ad_budget", 0), spent)
@@ -82,14 +86,22 @@ def _making(product: Entry, plan: Entry, size: float) -> float:
     made, setup = plan["production"], plan["setup"]
     periods = len(made)
     _keep("minimum lot", product.get("min_lot", 0) * setup, made, size)
+    if multiple := product.get("lot_multiple"):
+        _keep("lot multiple", np.abs(made - multiple * np.round(made / multiple)), 0, multiple)
     _keep("setups", made * (1 - setup), 0, 0)
     return series(product, "unit_cost", periods) @ made + series(product, "setup_cost", periods) @ setup
 
 
 def _stock(product: Entry, plan: Entry, size: float) -> float:
     periods = len(plan["sales"])
-    stock = product.get("opening_stock", 0) + np.cumsum(plan["production"] - plan["sales"])
-    _keep("minimum stock", series(product, "min_stock", periods), stock, size)
-    _keep("closing stock", product.get("closing_stock", 0), stock[-1], size)
-    _keep("maximum stock", stock, series(product, "max_stock", periods, math.inf), size)
-    return series(product, "holding_cost", periods) @ stock
+    arriving = np.append(np.zeros(product.get("lead_time", 0)), plan["production"])[:periods]
+    net = product.get("opening_stock", 0) + np.cumsum(arriving + series(product, "receipts", periods) - plan["sales"])
+    least = series(product, "min_stock", periods)
+    late, short = (series(product, cost, periods, math.nan) for cost in ("backlog_cost", "stock_shortfall_cost"))
+    _keep("stock balance", np.abs(net - plan["stock"] + plan["backlog"]), 0, size)
+    _keep("backlog", 0, net[np.isnan(late)], size)
+    _keep("minimum stock", least[np.isnan(short) & (least > 0)], net[np.isnan(short) & (least > 0)], size)
+    _keep("closing stock", product.get("closing_stock", 0), net[-1], size)
+    _keep("maximum stock", net, series(product, "max_stock", periods, math.inf), size)
+    holding = series(product, "holding_cost", periods) @ np.maximum(net, 0)
+    return holding + np.nan_to_num(late) @ np.maximum(-net, 0) + np.nan_to_num(short) @ np.maximum(least - net, 0)

@@ -19,6 +19,13 @@ PRODUCT_RULES = (
     "max_price",
     "min_sales",
     "min_lot",
+    "lot_multiple",
+    "lead_time",
+    "receipts",
+    "backlog_cost",
+    "stock_shortfall_cost",
+    "locked_price",
+    "locked_production",
 )
 FEATURES = (
     *CURVES,
@@ -37,6 +44,7 @@ FEATURES = (
     "overtime",
     "overtime_unlimited",
     *PRODUCT_RULES,
+    "locked_advertising",
 )
 
 
@@ -113,7 +121,7 @@ def random_model(seed: int, features: Set[str], products: int = 2, periods: int 
         model["pricing"] = "constant"
     if "served" in features:
         model["allow_lost_sales"] = False
-    if maker.advertised:
+    if maker.advertised or "locked_advertising" in features:
         model["ad_budget"] = "unlimited" if "ads_unlimited" in features else maker.margin * maker.draw(0.005, 0.1)
     return rounded(model)
 
@@ -133,6 +141,22 @@ class _Maker:
             return scale * self.draw(low, high)
         values = [scale * self.draw(low, high) for _ in range(self.periods)]
         return [None if blanks and self.random.random() < 0.15 else value for value in values]
+
+    def some(self, make: Callable[[], float]) -> list[float | None]:
+        """A value in about one period of three."""
+        return [make() if self.random.random() < 0.35 else None for _ in range(self.periods)]
+
+    def settle_locks(self, row: Entry, form: str, price: float) -> None:
+        """Lock some prices, and have most locks keep the product's own rules."""
+        if "locked_price" in self.features and form != "fixed":
+            lock = price * self.draw(1.0, 1.25)
+            row["locked_price"] = self.some(lambda: lock)
+        if "locked_production" in row:
+            step, least = row.get("lot_multiple"), row.get("min_lot", 0)
+            lots = [lot and max(lot, least) for lot in row["locked_production"]]
+            row["locked_production"] = [lot and step * math.ceil(lot / step) for lot in lots] if step else lots
+        if "locked_advertising" in row:
+            row["locked_advertising"] = [w and max(w, row.get("ad_minimum", 0)) for w in row["locked_advertising"]]
 
     def product(self, name: str, form: str) -> Entry:
         draw, features = self.draw, self.features
@@ -162,6 +186,13 @@ class _Maker:
             "max_price": lambda: self.each(0.85, 1.3, price),
             "min_sales": lambda: self.each(0, 0.6, volume),
             "min_lot": lambda: volume * draw(0.3, 1.8),
+            "lot_multiple": lambda: self.random.choice([1, round(volume * draw(0.2, 1.2))]),
+            "lead_time": lambda: self.random.choice([0, 1, 1, 2]),
+            "receipts": lambda: self.some(lambda: volume * draw(0.1, 1.2)),
+            "backlog_cost": lambda: self.each(0.02, 0.3, price - cost),
+            "stock_shortfall_cost": lambda: self.each(0.05, 1.5, price - cost),
+            "locked_production": lambda: self.some(lambda: self.random.choice([0, volume * draw(0.5, 1.5)])),
+            "locked_advertising": lambda: self.some(lambda: self.random.choice([0, earned * draw(0.002, 0.1)])),
         }
         row |= {field: make() for field, make in optional.items() if field in features}
         if "max_stock" in features and not {"closing_stock", "min_stock"} & features and draw(0, 1) < 0.5:
@@ -174,6 +205,7 @@ class _Maker:
         if self.advertised:
             row |= self.advertising(volume, price - cost)
         self.settle_price_limits(row, form, price)
+        self.settle_locks(row, form, price)
         return row
 
     def curve(self, form: str, cost: float, price: float, volume: float) -> Entry:

@@ -9,7 +9,8 @@ import random
 
 from benchmarks.models import Entry, rounded
 
-FEATURES = ("lots", "storage", "contracts", "packing", "constant", "served", "advertising")
+FEATURES: tuple[str, ...] = ("lots", "storage", "contracts", "packing", "constant", "served", "advertising")
+FEATURES += ("batches", "backlog", "safety", "lead")
 TYPICAL_VOLUME = 400
 
 
@@ -23,6 +24,9 @@ def make_plant(products: int, weeks: int, seed: int, *features: str) -> Entry:
     for j in range(products):
         line = lines[j % len(lines)]
         row, volume, unit_margin = _product(source, j, weeks, line, features)
+        row |= _rules_of_production(random.Random(f"{seed} {j}"), features, weeks, volume, unit_margin)
+        if "max_stock" in row:
+            row["max_stock"] += row.get("lot_multiple", 0)
         rows.append(row)
         load[line] += row["capacity_use"][line] * volume + row["setup_time"][line] / 4
         margin += volume * unit_margin * weeks
@@ -87,3 +91,17 @@ def _product(
     if "advertising" in features and j % 3 == 0:
         row["ad_effect"] = volume * draw(0.02, 0.05) / math.sqrt(0.02 * volume * price)
     return row, volume, price - cost
+
+
+def _rules_of_production(
+    source: random.Random, features: tuple[str, ...], weeks: int, volume: float, margin: float
+) -> Entry:
+    lead = source.choice((1, 1, 2))
+    rules: dict[str, Entry] = {
+        "batches": {"lot_multiple": source.choice((100, 250, 500))},
+        "backlog": {"backlog_cost": margin * source.uniform(0.01, 0.05), "min_stock": 0},
+        "safety": {"stock_shortfall_cost": margin * source.uniform(0.01, 0.05)},
+        "lead": {"lead_time": lead},
+    }
+    rules["lead"]["receipts"] = [volume * source.uniform(0.5, 1) if t < lead else 0 for t in range(weeks)]
+    return {field: value for feature in features for field, value in rules.get(feature, {}).items()}

@@ -30,7 +30,10 @@ class ScipResult:
 
 def solve_scip(model: Mapping[str, Any], gap: float, time_limit: float, first_plan: bool = False) -> ScipResult:
     """With `first_plan`, it also stops at the first plan that it finds."""
-    scip = build(model)
+    items = [Item(product, model) for product in model["products"]]
+    if any(low > high for item in items for low, high in zip(item.floor, item.ceiling, strict=True)):
+        return ScipResult("infeasible", None, -math.inf, 0.0)
+    scip = build(model, items)
     scip.hideOutput()
     scip.setParams({"limits/gap": gap, "limits/absgap": 1e-7, "limits/time": time_limit})
     scip.setParam("nlp/disable", len(model["products"]) * len(model["periods"]) > MOST_CELLS_FOR_IPOPT)
@@ -46,9 +49,9 @@ def solve_scip(model: Mapping[str, Any], gap: float, time_limit: float, first_pl
     return ScipResult("time_limit" if status in ("timelimit", "sollimit") else "optimal", profit, bound, seconds)
 
 
-def build(model: Mapping[str, Any]) -> Model:
+def build(model: Mapping[str, Any], items: list[Item]) -> Model:
     scip = Model()
-    blocks = [_Block(scip, Item(product, model)) for product in model["products"]]
+    blocks = [_Block(scip, item) for item in items]
     profit = [term for block in blocks for term in block.profit]
     for resource in model.get("resources", []):
         for t in range(len(model["periods"])):
@@ -61,8 +64,8 @@ def build(model: Mapping[str, Any]) -> Model:
             scip.addCons(used <= capacity + overtime)
             profit.append(-cost * overtime)
     spends = [spend for block in blocks for spend in block.spends]
-    if spends and model["ad_budget"] != "unlimited":
-        scip.addCons(quicksum(spends) <= model["ad_budget"])
+    if spends and model.get("ad_budget") != "unlimited":
+        scip.addCons(quicksum(spends) <= model.get("ad_budget", 0) * (1 + 1e-9))
     scip.setObjective(quicksum(profit), "maximize")
     return scip
 
@@ -82,6 +85,8 @@ class _Block:
         self.made: list[Term] = []
         self.setup: list[Term] = []
         self._lots()
+        self._stock()
+        self._idle_spends()
         selling = [t for t in item.periods if item.season[t]]
         for periods in [selling] if item.constant and selling else [[t] for t in selling]:
             if item.form == "fixed" or (item.form == "linear" and item.effect and not item.constant):
@@ -92,22 +97,50 @@ class _Block:
                 self._in_volume(periods)
 
     def _lots(self) -> None:
-        scip, item, stock = self.scip, self.item, self.item.opening
+        scip, item = self.scip, self.item
         for t in item.periods:
             most = item.most_made(t)
             if math.isinf(most):
                 raise ValueError(f"No bound is known on the production of {item.given['name']}.")
             made, setup = _variable(scip, 0, most), scip.addVar(vtype="B", ub=most > 0)
-            before, stock = stock, _variable(scip, item.min_stock[t], item.max_stock[t])
-            scip.addCons(before + made - self.sales[t] == stock)
             scip.addCons(made <= most * setup)
             if item.min_lot:
                 scip.addCons(made >= item.min_lot * setup)
-            if item.orders[t]:
-                scip.addCons(self.sales[t] >= item.orders[t])
+            if item.multiple:
+                scip.addCons(made == item.multiple * scip.addVar(vtype="I"))
+            if not math.isnan(item.locked_production[t]):
+                scip.addCons(made == item.locked_production[t])
             self.made.append(made)
             self.setup.append(setup)
-            self.profit.append(-item.unit_cost[t] * made - item.holding_cost[t] * stock - item.setup_cost[t] * setup)
+            self.profit.append(-item.unit_cost[t] * made - item.setup_cost[t] * setup)
+
+    def _stock(self) -> None:
+        scip, item = self.scip, self.item
+        net = item.opening
+        for t in item.periods:
+            may_owe = item.backlog_cost[t] < math.inf and not item.min_stock[t]
+            on_hand = _variable(scip, item.min_stock[t], item.max_stock[t])
+            owed = _variable(scip, 0, math.inf) if may_owe else 0.0
+            arriving = item.receipts[t] + (self.made[t - item.lead] if t >= item.lead else 0.0)
+            scip.addCons(net + arriving - self.sales[t] == on_hand - owed)
+            net = on_hand - owed
+            self.profit.append(-item.holding_cost[t] * on_hand - (item.backlog_cost[t] * owed if may_owe else 0.0))
+            if item.shortfall_cost[t] < math.inf:
+                short = _variable(scip, 0, math.inf)
+                scip.addCons(net + short >= item.target[t])
+                self.profit.append(-item.shortfall_cost[t] * short)
+            if item.orders[t]:
+                scip.addCons(self.sales[t] >= item.orders[t])
+
+    def _idle_spends(self) -> None:
+        """Locked spends that win nothing, and any that is below the minimum."""
+        scip, item = self.scip, self.item
+        for t, lock in enumerate(item.locked_spend):
+            if 0 < lock < item.ad_minimum:
+                scip.addCons(_variable(scip, 0, 0) >= 1)
+            if lock > 0 and not (item.effect and item.season[t]):
+                self.spends.append(_variable(scip, lock, lock))
+                self.profit.append(-lock)
 
     def _advertise(self, t: int) -> tuple[Term, Term]:
         """The lift δW^r, which is linear in the variable W^r, and the spend W as a convex function of that."""
@@ -117,7 +150,9 @@ class _Block:
         reach, spend = _variable(scip, 0, item.most_reach[t]), _variable(scip, 0, item.budget)
         cost = reach * reach if item.exponent == 0.5 else reach ** (1 / item.exponent)
         scip.addCons(cost <= spend)
-        if item.ad_minimum:
+        if not math.isnan(item.locked_spend[t]):
+            scip.addCons(reach == item.most_reach[t])
+        elif item.ad_minimum:
             chosen = scip.addVar(vtype="B")
             scip.addCons(reach <= item.most_reach[t] * chosen)
             scip.addCons(reach >= item.ad_minimum**item.exponent * chosen)
@@ -194,9 +229,11 @@ class _Block:
         scip.addCons(revenue <= self._revenue_of(sold, season))
         if math.isfinite(item.ceiling[first]):
             scip.addCons(revenue <= item.ceiling[first] * sold)
-        if item.form == "isoelastic" and not item.opening:  # on so steep a curve, a rounding error in sales would pay
+        stocked = item.opening or any(item.receipts)
+        if item.form == "isoelastic" and not stocked:  # on so steep a curve, a rounding error in sales would pay
             peak = self._revenue_of(most * season, season)
-            scip.addCons(revenue <= peak * quicksum(self.setup[: periods[-1] + 1]))
+            in_time = self.setup if item.backlogs else self.setup[: max(periods[-1] + 1 - item.lead, 0)]
+            scip.addCons(revenue <= peak * quicksum(in_time))
         self.profit.append(revenue)
         if len(periods) == 1:
             return

@@ -8,6 +8,16 @@ from collections.abc import Mapping
 from typing import Any
 
 INF = math.inf
+PRODUCTION_RULES = (
+    "lot_multiple",
+    "lead_time",
+    "receipts",
+    "backlog_cost",
+    "stock_shortfall_cost",
+    "locked_price",
+    "locked_production",
+    "locked_advertising",
+)
 
 
 def per_period(entry: Mapping[str, Any], name: str, count: int, default: float = 0.0) -> list[float]:
@@ -28,7 +38,15 @@ class Item:
         self.holding_cost = per_period(product, "holding_cost", count)
         self.setup_cost = per_period(product, "setup_cost", count)
         self.orders = per_period(product, "min_sales", count)
-        self.min_stock = per_period(product, "min_stock", count)
+        self.multiple, self.lead = product.get("lot_multiple", 0), product.get("lead_time", 0)
+        self.receipts = per_period(product, "receipts", count)
+        self.backlog_cost = [*per_period(product, "backlog_cost", count, INF)[:-1], INF]
+        self.shortfall_cost = per_period(product, "stock_shortfall_cost", count, INF)
+        self.locked_production = per_period(product, "locked_production", count, math.nan)
+        self.locked_spend = per_period(product, "locked_advertising", count, math.nan)
+        self.backlogs = min(self.backlog_cost) < INF
+        self.target = per_period(product, "min_stock", count)
+        self.min_stock = [least * (cost == INF) for least, cost in zip(self.target, self.shortfall_cost, strict=True)]
         self.min_stock[-1] = max(self.min_stock[-1], product.get("closing_stock", 0))
         self.max_stock = per_period(product, "max_stock", count, INF)
         self.opening, self.min_lot = product.get("opening_stock", 0), product.get("min_lot", 0)
@@ -37,15 +55,22 @@ class Item:
         self.floor = per_period(product, "min_price", count)
         self.ceiling = per_period(product, "max_price", count, INF)
         if self.form == "fixed":
-            self.floor = self.ceiling = per_period(product, "price", count)
+            self.floor, self.ceiling = per_period(product, "price", count), per_period(product, "price", count)
         elif self.constant:
             self.floor, self.ceiling = [max(self.floor)] * count, [min(self.ceiling)] * count
+        for t, lock in enumerate(per_period(product, "locked_price", count, math.nan)):
+            for s in () if math.isnan(lock) else self.periods if self.constant else [t]:
+                self.floor[s], self.ceiling[s] = max(self.floor[s], lock), min(self.ceiling[s], lock)
         self.inelastic = self.form == "isoelastic" and self.beta <= 1
         self.budget = INF if model.get("ad_budget") == "unlimited" else model.get("ad_budget", 0)
         self.exponent, self.ad_minimum = product.get("ad_exponent", 0.5), product.get("ad_minimum", 0)
         self.effect = product.get("ad_effect", 0) if self.budget > 0 and self.budget >= self.ad_minimum else 0
         # Beyond this, a period's sales draw on a lot that could be made smaller, so they must pay for their cost.
         self.surplus = max(self.opening, *self.min_stock) + count * self.min_lot
+        self.is_rigid = any(field in product for field in PRODUCTION_RULES)  # lots or stock cannot be cut at will
+        if self.is_rigid:
+            locked = sum(lot for lot in self.locked_production if lot > 0)
+            self.surplus += self.opening + sum(self.receipts) + sum(self.target) + locked + 3 * count * self.multiple
         self.room = [self._room(model, t) for t in self.periods]
         self.most_reach = [self._most_spend(t) ** self.exponent for t in self.periods]
         self.most_sales = [self._most_sales(t) for t in self.periods]
@@ -75,6 +100,9 @@ class Item:
 
     def most_made(self, t: int) -> float:
         """A larger lot could be cut, with the sales that it feeds, at no loss."""
+        if self.is_rigid:
+            useful = sum(self.most_sales) + max(*self.min_stock, *self.target) + self.multiple
+            return min(self.room[t], max(self.min_lot + self.multiple, useful, *self.locked_production[t : t + 1]))
         useful, cost = max(self.min_stock[t:]), self.unit_cost[t]
         for s in self.periods[t:]:
             coupled = self.constant and self.served
@@ -91,7 +119,7 @@ class Item:
         return room
 
     def _supply(self, t: int) -> float:
-        return self.opening + sum(self.room[: t + 1])
+        return self.opening + sum(self.receipts) + sum(self.room if self.backlogs else self.room[: t + 1])
 
     def _worth_selling(self, t: int, cost: float) -> float:
         """The sales beyond which one more unit is not owed and brings in less than `cost`."""
@@ -115,6 +143,9 @@ class Item:
         linked = [s for s in self.periods if self.season[s]] if self.constant and self.served else [t]
         cheapest = min(self.unit_cost[: max(linked) + 1])
         volume = max(max(self.surplus, self._worth_selling(s, cheapest)) / self.season[s] for s in linked)
+        if self.is_rigid:  # all that can be sold or, where that has no end, far more than can pay
+            ample = max(self.surplus + self._worth_selling(s, min(self.unit_cost) / 2) for s in linked)
+            volume = INF if self.volume(self.floor[t]) < INF else 2 * ample / min(self.season[s] for s in linked)
         volume = min(volume + lift * (len(linked) > 1), max(self.volume(self.floor[t]) + lift, 0))
         return min(self.season[t] * volume, self._supply(t))
 
@@ -122,12 +153,14 @@ class Item:
         """The spend beyond which advertising is neither needed to move goods nor pays at the margin."""
         if not self.effect or not self.season[t]:
             return 0.0
+        if not math.isnan(self.locked_spend[t]):
+            return self.locked_spend[t]
         spend = 1e12
         while spend > 1e-9 and not self._may_pay(t, spend / 1.2):
             spend /= 1.2
         if spend == 1e12 and math.isinf(self.budget):
             raise ValueError(f"No bound is known on the advertising of {self.given['name']}.")
-        return min(self.budget, max(spend, self.ad_minimum))
+        return min(self.budget, max(spend * (4 if self.is_rigid else 1), self.ad_minimum))
 
     def _may_pay(self, t: int, spend: float) -> bool:
         lift = self.effect * spend**self.exponent

@@ -35,6 +35,7 @@ class Field:
     least: float | None = 0.0
     above: float | None = None
     below: float | None = None
+    whole: bool = False
     advanced: bool = False
     name: str = ""
     default: Any = None
@@ -61,7 +62,8 @@ class Field:
             limits.append(f"of {self.least:g} or more")
         if self.below is not None:
             limits.append(f"below {self.below:g}")
-        return " or ".join([f"a number {' and '.join(limits)}".strip(), *(f'"{word}"' for word in self.choices)])
+        number = f"a {'whole ' * self.whole}number {' and '.join(limits)}".strip()
+        return " or ".join([number, *(f'"{word}"' for word in self.choices)])
 
     def check(self, value: Any) -> tuple[Any, list[Problem]]:
         """Return the value in its stored form (floats, tuples), and what is wrong with it. None means the default."""
@@ -101,7 +103,7 @@ class Field:
             if LARGEST < abs(value) < math.inf:  # type: ignore[operator]
                 raise ValueError(f"{self.header} is beyond {LARGEST:g}. Use larger units, or leave it blank.")
             if self._within(float(value)):
-                return float(value)
+                return int(float(value)) if self.whole else float(value)
         shown = f"{value:g}" if isinstance(value, float) else repr(value)[:60]
         hint = suggest(value, self.choices) if isinstance(value, str) else ""
         raise ValueError(f"{self.header} is {shown}. Enter {self.allowed}.{hint}")
@@ -109,6 +111,7 @@ class Field:
     def _within(self, number: float) -> bool:
         return (
             math.isfinite(number)
+            and (not self.whole or number.is_integer())
             and (self.least is None or number >= self.least)
             and (self.above is None or number > self.above)
             and (self.below is None or number < self.below)

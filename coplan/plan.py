@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from coplan.model.arrays import Arrays
+from coplan.model.arrays import Arrays, delayed
 from coplan.model.curves import Array
 
 TOLERANCE = 1e-6  # by how much, relative to the quantities involved, a plan may pass a limit
@@ -25,15 +25,36 @@ class Plan:
     @cached_property
     def size(self) -> Array:
         """(J, 1) the most that is made or sold of each product, against which rounding errors are judged."""
-        return (
-            np.maximum(self.sales, self.production).max(axis=1, keepdims=True) + 1e-6 * self.data.opening_stock[:, None]
-        )
+        received = self.data.opening_stock[:, None] + self.data.receipts.sum(axis=1, keepdims=True)
+        return np.maximum(self.sales, self.production).max(axis=1, keepdims=True) + 1e-6 * received
+
+    @cached_property
+    def arrivals(self) -> Array:
+        """(J, T) the lots that arrive in each period. `production` is what starts."""
+        return delayed(self.production, self.data.lead_time)
+
+    @cached_property
+    def net_stock(self) -> Array:
+        """(J, T) stock less backlog, at the end of each period."""
+        net = self.data.opening_stock[:, None] + np.cumsum(self.arrivals + self.data.receipts - self.sales, axis=1)
+        return np.where(np.abs(net) < 1e-9 * self.size, 0.0, net)
 
     @cached_property
     def stock(self) -> Array:
-        """(J, T) at the end of each period."""
-        stock = self.data.opening_stock[:, None] + np.cumsum(self.production - self.sales, axis=1)
-        return np.where(np.abs(stock) < 1e-9 * self.size, 0.0, stock)
+        """On hand."""
+        return np.maximum(self.net_stock, 0.0)
+
+    @cached_property
+    def backlog(self) -> Array:
+        """Sold, and not yet delivered."""
+        return np.maximum(-self.net_stock, 0.0) * self.data.may_backlog
+
+    @cached_property
+    def shortfall(self) -> Array:
+        """By how much stock less backlog is under its target, where there is one."""
+        under = self.data.target_stock - self.net_stock
+        has_target = (self.data.target_stock > 0) | (self.data.stock_shortfall_cost > 0)
+        return np.where(has_target & (under > 1e-9 * self.size), under, 0.0)
 
     @cached_property
     def demand(self) -> Array:
@@ -60,13 +81,17 @@ class Plan:
 
     @cached_property
     def costs(self) -> dict[str, Array]:
-        """(J, T) each cost that belongs to a product."""
+        """(J, T) each cost that belongs to a product. Those of backlog and shortfall are listed only if they occur."""
+        occasional = {
+            "backlog": self.data.backlog_cost * self.backlog,
+            "shortfall": self.data.stock_shortfall_cost * self.shortfall,
+        }
         return {
             "production": self.data.unit_cost * self.production,
             "holding": self.data.holding_cost * self.stock,
             "setup": self.data.setup_cost * self.setup,
             "advertising": self.advertising,
-        }
+        } | {name: cost for name, cost in occasional.items() if cost.any()}
 
     @cached_property
     def overtime_cost(self) -> Array:
@@ -86,13 +111,20 @@ class Plan:
         owed = self.demand
         if not data.allow_lost_sales:  # withdrawing a product is no way round a price ceiling
             owed = data.demand(np.where(offered | np.isinf(data.max_price), self.price, data.max_price), spend)
+        multiple = data.lot_multiple[:, None]
+        lots = np.round(self.production / np.where(multiple > 0, multiple, np.inf))
+        off_multiple = np.abs(self.production - lots * multiple) * (multiple > 0)
         rules = {  # name: (what must be the smaller, what must be the larger, their scale)
             "committed orders": (data.min_sales, self.sales, size),
             "sales within demand": (self.sales, self.demand, size),
             "no lost sales": (owed * (not data.allow_lost_sales), self.sales, size),
-            "minimum stock": (data.min_stock, self.stock, size),
+            "minimum stock": (np.where(data.may_backlog, -np.inf, data.min_stock), self.net_stock, size),
             "maximum stock": (self.stock, data.max_stock, size),
             "minimum lot": (data.min_lot[:, None] * self.setup, self.production, size),
+            "lot multiple": (off_multiple, 0.0, multiple),
+            "locked production": (_departure(self.production, data.locked_production), 0.0, size),
+            "locked price": (_departure(np.nan_to_num(self.price, nan=-1), data.locked_price), 0.0, price),
+            "locked advertising": (_departure(spend, data.locked_advertising), 0.0, np.abs(spend)),
             "production needs a setup": (self.production * (1 - self.setup), 0.0, 0.0),
             "whole setups": (np.abs(self.setup * (1 - self.setup)), 0.0, 0.0),
             "minimum price": (data.min_price, price, price),
@@ -103,3 +135,7 @@ class Plan:
             "capacity": (self.used, data.capacity + data.overtime_limit, self.used),
         }
         return [name for name, (low, high, scale) in rules.items() if not np.all(low <= high + TOLERANCE * scale)]
+
+
+def _departure(decision: Array, lock: Array) -> Array:
+    return np.where(np.isnan(lock), 0.0, np.abs(decision - lock))

@@ -73,7 +73,9 @@ class Result:
         object.__setattr__(self, "gap", relative_gap(self.profit, self.bound))
 
     def _columns(self) -> dict[str, Array]:
+        """Backlog and shortfall come last, and only in a model that allows them."""
         plan = self.plan
+        allowed = {"backlog": plan.data.may_backlog.any(), "shortfall": plan.data.target_stock.any()}
         return {
             "price": plan.price,
             "sales": plan.sales,
@@ -83,7 +85,7 @@ class Result:
             "advertising": plan.advertising,
             "demand": plan.demand,
             "lost_sales": plan.lost_sales,
-        }
+        } | {name: getattr(plan, name) for name, is_allowed in allowed.items() if is_allowed}
 
     def to_frame(self) -> pd.DataFrame:
         """One row per product and period."""
@@ -100,6 +102,7 @@ class Result:
         """The result as `coplan solve --json` prints it."""
         plan, columns = self.plan, self._columns()
         columns["price"] = np.where(np.isnan(plan.price), np.array(None), plan.price)
+        columns["backlog"] = plan.backlog
         loads = {"used": plan.used, "overtime": plan.overtime, "shadow_price": self.shadow_price}
 
         def rows(items: Any, tables: dict[str, Array]) -> list[dict[str, Any]]:

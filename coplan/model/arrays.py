@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from coplan.fields import PerPeriod
 from coplan.model.curves import CURVES, Curve
@@ -27,12 +28,22 @@ def spread(value: PerPeriod | None, periods: int, default: float) -> Floats:
     return np.full(periods, default if value is None else value)
 
 
+def delayed(table: NDArray[Any], periods: Ints, blank: Numbers = 0.0) -> NDArray[Any]:
+    """A (J, T) table with each row moved later by its (J,) number of periods, or earlier if that is negative."""
+    if not periods.any():
+        return table
+    source = np.arange(table.shape[1]) - periods[:, None]
+    exists = (source >= 0) & (source < table.shape[1])
+    return np.where(exists, np.take_along_axis(table, source * exists, axis=1), blank).astype(table.dtype)
+
+
 @dataclass(frozen=True)
 class Arrays:
     """Fields keep the model's names. Shapes are in J products, T periods and R resources; "no limit" is inf.
 
-    Closing stock is folded into `min_stock`. A given price is a pair of equal price limits. Under constant pricing,
-    each product's limits are those that hold in all periods. Advertising that the budget rules out has no effect.
+    `min_stock` is the firm minimum, with closing stock folded in; where it is only a target it is `target_stock`.
+    A given or locked price is a pair of equal price limits. Under constant pricing, each product's limits are those
+    that hold in all periods. Advertising that the budget rules out has no effect.
     """
 
     form: Ints  # (J,) index into FORMS
@@ -45,6 +56,8 @@ class Arrays:
     ad_minimum: Floats  # (J,)
     opening_stock: Floats  # (J,)
     min_lot: Floats  # (J,)
+    lot_multiple: Floats  # (J,); 0 for any quantity
+    lead_time: Ints  # (J,)
     seasonality: Floats  # (J, T)
     unit_cost: Floats  # (J, T)
     holding_cost: Floats  # (J, T)
@@ -54,6 +67,14 @@ class Arrays:
     min_price: Floats  # (J, T)
     max_price: Floats  # (J, T)
     min_sales: Floats  # (J, T)
+    receipts: Floats  # (J, T)
+    may_backlog: Bools  # (J, T)
+    backlog_cost: Floats  # (J, T)
+    target_stock: Floats  # (J, T)
+    stock_shortfall_cost: Floats  # (J, T); 0 where there is no target
+    locked_price: Floats  # (J, T); NaN where it is free, as in the next two
+    locked_production: Floats  # (J, T)
+    locked_advertising: Floats  # (J, T)
     capacity_use: Floats  # (R, J)
     setup_time: Floats  # (R, J)
     capacity: Floats  # (R, T)
@@ -70,7 +91,11 @@ class Arrays:
             return np.array([getattr(product, name) for product in products], dtype=float)
 
         def table(items: Sequence[Any], name: str, default: float) -> Floats:
-            return np.array([spread(getattr(item, name), periods, default) for item in items]).reshape(-1, periods)
+            values = [getattr(item, name) for item in items]
+            if not any(isinstance(value, tuple) for value in values):
+                column = np.array([default if value is None else value for value in values], dtype=float)
+                return np.repeat(column[:, None], periods, axis=1)
+            return np.array([spread(value, periods, default) for value in values])
 
         def on_resources(name: str) -> Floats:
             values = [getattr(product, name) for product in products]
@@ -84,7 +109,17 @@ class Arrays:
         floor[constant] = floor[constant].max(axis=1, keepdims=True)
         ceiling[constant] = ceiling[constant].min(axis=1, keepdims=True)
         floor[given] = ceiling[given] = table([p for p in products if p.demand == "fixed"], "price", 0.0)
-        min_stock = table(products, "min_stock", 0.0)
+        locked_price = table(products, "locked_price", math.nan)
+        decided = np.where(constant[:, None], np.fmax.reduce(locked_price, axis=1, keepdims=True), locked_price)
+        is_decided = ~np.isnan(decided) & ~given[:, None]
+        floor[is_decided] = ceiling[is_decided] = decided[is_decided]
+
+        backlog_cost = table(products, "backlog_cost", math.nan)
+        backlog_cost[:, -1] = math.nan
+        shortfall_cost = table(products, "stock_shortfall_cost", math.nan)
+        is_target = ~np.isnan(shortfall_cost)
+        safety_stock = table(products, "min_stock", 0.0)
+        min_stock = safety_stock * ~is_target
         min_stock[:, -1] = np.maximum(min_stock[:, -1], each("closing_stock"))
         overtime_cost = table(resources, "overtime_cost", math.nan)
         budget = math.inf if model.ad_budget == "unlimited" else model.ad_budget
@@ -99,6 +134,8 @@ class Arrays:
             ad_minimum=each("ad_minimum"),
             opening_stock=each("opening_stock"),
             min_lot=each("min_lot"),
+            lot_multiple=np.nan_to_num(each("lot_multiple")),
+            lead_time=np.minimum(each("lead_time"), periods).astype(int),
             seasonality=table(products, "seasonal_factors", 1.0),
             unit_cost=table(products, "unit_cost", 0.0),
             holding_cost=table(products, "holding_cost", 0.0),
@@ -108,6 +145,14 @@ class Arrays:
             min_price=floor,
             max_price=ceiling,
             min_sales=table(products, "min_sales", 0.0),
+            receipts=table(products, "receipts", 0.0),
+            may_backlog=~np.isnan(backlog_cost) & (min_stock == 0),
+            backlog_cost=np.nan_to_num(backlog_cost),
+            target_stock=safety_stock * is_target,
+            stock_shortfall_cost=np.nan_to_num(shortfall_cost),
+            locked_price=locked_price,
+            locked_production=table(products, "locked_production", math.nan),
+            locked_advertising=table(products, "locked_advertising", math.nan),
             capacity_use=on_resources("capacity_use"),
             setup_time=on_resources("setup_time"),
             capacity=table(resources, "capacity", 0.0),

@@ -16,18 +16,19 @@ def unbounded_problems(model: ModelInputs) -> list[Problem]:
     for j, product in enumerate(model.products):
         curve, selling = product.curve, data.seasonality[j] > 0
         uncapped = selling & np.isinf(data.max_price[j])
+        may_advertise = data.locked_advertising[j] != 0
         endless = ~((data.capacity_use[:, j, None] > 0) & np.isfinite(data.capacity + data.overtime_limit)).any(axis=0)
         advertised = data.ad_effect[j] > 0
         field, message = "max_price", None
         if uncapped.any() and curve.inelastic:
             message = "With β of 1 or less, a higher price always earns more. Set a maximum price, or raise β above 1."
-        elif uncapped.any() and advertised and not curve.reaches_zero:
+        elif (uncapped & may_advertise).any() and advertised and not curve.reaches_zero:
             message = (
                 f"On a {product.demand} curve, the demand that advertising wins would pay any price, "
                 "so profit has no limit. Set a maximum price."
             )
         elif advertised and math.isinf(data.ad_budget):
-            reachable = uncapped & np.logical_or.accumulate(endless)
+            reachable = uncapped & (np.logical_or.accumulate(endless) | (data.may_backlog[j] & endless.any()))
             strong = data.seasonality[j] * product.ad_effect**2 >= 4 * curve.beta
             runaway = product.ad_exponent > 0.5 or (product.ad_exponent == 0.5 and strong)
             if uncapped.any() and not curve.straight:
@@ -42,6 +43,8 @@ def unbounded_problems(model: ModelInputs) -> list[Problem]:
             free &= ~((data.capacity_use[:, j, None] > 0) & (data.overtime_cost > 0)).any(axis=0)
             for t in range(1, len(free)):
                 free[t] |= free[t - 1] and data.holding_cost[j, t - 1] == 0
+            for t in reversed(range(len(free) - 1)):
+                free[t] |= free[t + 1] and data.may_backlog[j, t] and data.backlog_cost[j, t] == 0
             if (free & selling & (data.min_price[j] == 0)).any():
                 field = "unit_cost"
                 message = (

@@ -14,7 +14,7 @@ from coplan.solver import ranges, rules, tuning
 from coplan.solver.pricing.proven_response import proven_response
 from coplan.solver.pricing.response import Cells, Response
 from coplan.solver.rules.capacity import typical_load
-from coplan.solver.setups import NO_SETUP, OPEN
+from coplan.solver.setups import NO_SETUP, OPEN, SETUP
 
 
 class Domain:
@@ -30,16 +30,19 @@ class Domain:
         self.terms = terms = rules.terms_of(data)
         lot_fits = terms.most_lot >= terms.least_lot * (1 - tuning.ROUNDING)
         output = np.where(lot_fits, terms.most_lot, 0.0)
-        supply = np.cumsum(terms.inflow + output, axis=1)
+        supply = terms.usable(terms.inflow + terms.on_arrival(output))
         self.most_spend = ranges.most_spend(data, terms, supply)
         self.advertised: Bools = np.asarray(self.most_spend.any(axis=1))
         self._set_prices(supply)
         most_sales = np.maximum(np.minimum(data.demand(self.low, self.most_spend), supply), terms.orders)
         self.most_sales = most_sales * (self.seasonality > 0)
+        most_backlog = tuning.RANGE_SLACK * np.cumsum(self.most_sales, axis=1)
+        terms.least_stock = np.maximum(terms.least_stock, -most_backlog)
         self._set_lots(output)
         self._set_units()
         self._lower_prohibitive_costs()
-        self.cheapest = ranges.cheapest(self.data.unit_cost, self.data.holding_cost)
+        self._set_aside_sunk_spend()
+        self.cheapest = terms.cheapest(self.data.unit_cost, self.data.holding_cost)
 
     def _set_prices(self, supply: Floats) -> None:
         """Set `low`, `high` and `seasonality`, which is 0 where no allowed price sells anything."""
@@ -73,15 +76,18 @@ class Domain:
     def _set_lots(self, output: Floats) -> None:
         """Set `most_lot`, above which a lot could be cut at no loss, and which setups are possible."""
         terms = self.terms
-        later_sales = np.cumsum(self.most_sales[:, ::-1], axis=1)[:, ::-1]
-        later_stock = np.maximum.accumulate(terms.least_stock[:, ::-1], axis=1)[:, ::-1]
-        wanted = later_sales + later_stock
-        useful = np.where(wanted > 0, np.maximum(wanted, terms.least_lot), 0.0)
-        storable = terms.most_stock + self.most_sales
+        later_sales = terms.usable(self.most_sales[:, ::-1])[:, ::-1]
+        later_stock = np.maximum.accumulate(terms.wanted_stock[:, ::-1], axis=1)[:, ::-1]
+        wanted = terms.at_start(later_sales + later_stock)
+        useful = np.where(wanted > 0, np.maximum(terms.rounded_up(wanted), terms.least_lot), 0.0)
+        owed = np.zeros(self.shape)
+        owed[:, 1:] = np.maximum(-terms.least_stock[:, :-1], 0.0)
+        storable = terms.rounded_down(terms.at_start(terms.most_stock + self.most_sales + owed))
         most_lot = np.minimum(np.minimum(output, useful), storable)
-        self.may_set_up = (most_lot > 0) & (most_lot >= terms.least_lot * (1 - tuning.ROUNDING))
+        fits = (most_lot > 0) & (most_lot >= terms.least_lot * (1 - tuning.ROUNDING))
+        self.may_set_up = fits | terms.must_set_up
         self.most_lot = np.maximum(most_lot, terms.least_lot) * self.may_set_up
-        self.choices: Ints = np.where(self.may_set_up, OPEN, NO_SETUP).astype(np.int8)
+        self.choices: Ints = np.select([terms.must_set_up, fits], [SETUP, OPEN], NO_SETUP).astype(np.int8)
 
     def _set_units(self) -> None:
         """Typical values, which a huge number typed for "plenty" or "never" must not sway: tolerances follow them."""
@@ -91,7 +97,7 @@ class Domain:
         cost = np.broadcast_to(data.unit_cost.min(axis=1, keepdims=True), self.shape)
         ideal = self.each(lambda cells, rows: cells.without_advertising(cost[rows]))
 
-        stocked = np.maximum(terms.least_stock.max(axis=1) - terms.received[:, -1], 0.0) / periods
+        stocked = np.maximum(terms.wanted_stock.max(axis=1) - terms.received[:, -1], 0.0) / periods
         owed = np.maximum(self.least_sales.mean(axis=1), stocked)
         quantity = np.maximum(np.minimum(ideal.sales, self.most_sales).mean(axis=1), owed)
         most = self.most_sales.mean(axis=1)
@@ -103,7 +109,7 @@ class Domain:
         making = np.median(data.unit_cost, axis=1) * owed
         carrying = np.minimum(np.median(data.holding_cost, axis=1) * owed, setup)
         owing = np.maximum.reduce([making, carrying, setup / periods]) * (owed > 0)
-        keeping = np.median(data.holding_cost * terms.least_stock, axis=1)
+        keeping = np.median(data.holding_cost * terms.wanted_stock, axis=1)
         money = np.maximum.reduce([price * quantity, owing, keeping])
         mean_costs = (data.unit_cost + data.holding_cost).mean(axis=1) * quantity
         money = np.where(money > 0, money, mean_costs + data.setup_cost.mean(axis=1) * (owed > 0))
@@ -121,7 +127,19 @@ class Domain:
             unit_cost=np.minimum(data.unit_cost, for_a_unit),
             holding_cost=np.minimum(data.holding_cost, for_a_unit),
             setup_cost=np.minimum(data.setup_cost, for_a_setup),
+            backlog_cost=np.minimum(data.backlog_cost, for_a_unit),
+            stock_shortfall_cost=np.minimum(data.stock_shortfall_cost, for_a_unit),
         )
+        self.terms.backlog_cost = np.where(self.terms.least_stock < 0, self.data.backlog_cost, np.inf)
+        self.terms.shortfall_cost = self.data.stock_shortfall_cost
+
+    def _set_aside_sunk_spend(self) -> None:
+        """A spend that is given where it can win no sales is only a cost, and the rest have less of the budget."""
+        given = np.nan_to_num(self.terms.given_spend)
+        self.must_spend = (given > 0) & (self.most_spend > 0)
+        self.sunk_spend = given * ~self.must_spend
+        budget = ranges.free_budget(self.data, self.terms) + float(np.sum(given * self.must_spend))
+        self.data = replace(self.data, ad_budget=budget)
 
     @cached_property
     def groups(self) -> list[tuple[Ints, Cells]]:
@@ -142,6 +160,7 @@ class Domain:
                 exponent=data.ad_exponent[rows, None],
                 least_spend=np.minimum(self.terms.least_spend[rows], self.most_spend[rows]),
                 most_spend=self.most_spend[rows],
+                must_spend=1.0 * (self.most_spend[rows] > 0) * (self.terms.given_spend[rows] > 0),
             )
             groups.append((rows, cells))
         return groups
@@ -179,7 +198,8 @@ class Domain:
 
     @cached_property
     def budget_binds(self) -> bool:
-        return bool(self.most_spend.sum() > self.data.ad_budget * (1 - tuning.ROUNDING) > 0)
+        has_choice = np.any((self.most_spend > 0) & ~self.must_spend)
+        return bool(has_choice and self.most_spend.sum() > self.data.ad_budget * (1 - tuning.ROUNDING))
 
     def lift(self, spend: Numbers) -> Floats:
         return self.data.ad_effect[:, None] * spend ** self.data.ad_exponent[:, None]

@@ -50,7 +50,7 @@ def _ties(data: Arrays) -> list[Bools]:
     """Sets of products that must be planned together."""
     ties = list(data.uses)
     if np.isfinite(data.ad_budget):
-        ties.append(data.ad_effect > 0)
+        ties.append((data.ad_effect > 0) | np.any(data.locked_advertising > 0, axis=1))
     return ties
 
 

@@ -11,25 +11,19 @@ import numpy as np
 from coplan.errors import InputError
 from coplan.model.arrays import Arrays
 from coplan.model.curves import Curve
+from coplan.plan import TOLERANCE
 from coplan.shapes import Bools, Floats, Ints, Numbers
 from coplan.solver import tuning
 from coplan.solver.rules.capacity import largest_lots
 from coplan.solver.terms import Terms
 
 
-def cheapest(cost: Floats, holding: Floats) -> Floats:
-    """The least cost of a unit in each period, made then or earlier."""
-    least = cost.T.copy()
-    for t, carrying in enumerate(holding.T[:-1]):
-        np.minimum(least[t + 1], least[t] + carrying, out=least[t + 1])
-    return np.ascontiguousarray(least.T)
-
-
 def forced_sales(terms: Terms) -> Floats:
     """Sales above this can always be cut, along with some production: they meet no order and clear no stock."""
-    released = np.maximum(-np.diff(terms.least_stock, axis=1, prepend=0.0), 0.0)
-    unavoidable = np.cumsum(terms.inflow + released + terms.least_lot, axis=1)
-    return np.maximum(unavoidable, terms.orders)
+    released = np.maximum(-np.diff(terms.wanted_stock, axis=1, prepend=0.0), 0.0)
+    in_lots = terms.on_arrival(terms.least_lot + terms.lot_step)
+    under_target = np.maximum.accumulate(terms.target_stock, axis=1)
+    return np.maximum(terms.usable(terms.inflow + released + in_lots) + under_target, terms.orders) + terms.lot_step
 
 
 def price_for(data: Arrays, sales: Floats, lift: Numbers = 0.0) -> Floats:
@@ -49,11 +43,28 @@ def best_price(data: Arrays, cost: Floats) -> Floats:
     return price
 
 
+def _too_cheap(data: Arrays, terms: Terms, cost: Floats) -> Floats:
+    """Below this price it pays to sell less, though sales and production must fall by a whole step.
+
+    A shared price cannot cut each period's sales by just a step. But at a price far below cost it pays to refuse some.
+    Where none may be refused, only a curve with no end to its demand is cut off there.
+    """
+    best = best_price(data, cost)
+    stepped = terms.lot_step > 0
+    if not stepped.any():
+        return best
+    with np.errstate(all="ignore"):
+        a_step_more = price_for(data, data.demand(best, 0.0) + terms.lot_step)
+        endless = np.isinf(data.demand(np.zeros(data.shape), 0.0)).any(axis=1, keepdims=True)
+    far_below_cost = tuning.FAR_BELOW_COST * cost * (data.allow_lost_sales | endless)
+    return np.where(stepped, np.where(terms.one_price[:, None], far_below_cost, np.minimum(best, a_step_more)), best)
+
+
 def lowest_price(data: Arrays, terms: Terms, supply: Floats) -> Floats:
     """Below this a rise in price pays, as it loses only units that do not exist or cost more than they earn."""
     forced = forced_sales(terms)
-    cost = cheapest(data.unit_cost, data.holding_cost)
-    unprofitable = np.minimum(best_price(data, cost), price_for(data, forced))
+    cost = terms.cheapest(data.unit_cost, data.holding_cost)
+    unprofitable = np.minimum(_too_cheap(data, terms, cost), price_for(data, forced))
     low = np.maximum(price_for(data, supply), unprofitable)
     for resource in np.flatnonzero((data.overtime_limit > data.capacity).any(axis=1)):
         # Units beyond what regular time can make cost overtime too.
@@ -62,19 +73,25 @@ def lowest_price(data: Arrays, terms: Terms, supply: Floats) -> Floats:
         regular = np.maximum(largest_lots(data, room, np.arange(data.shape[0])), 0.0)
         overtime_cost = data.overtime_cost[resource, data.overtime_limit[resource] > 0].min()
         premium = data.capacity_use[resource, :, None] * overtime_cost
-        beyond_regular = price_for(data, forced + np.cumsum(regular, axis=1))
-        low = np.maximum(low, np.minimum(best_price(data, cost + premium), beyond_regular))
+        beyond_regular = price_for(data, forced + terms.usable(terms.on_arrival(regular)))
+        low = np.maximum(low, np.minimum(_too_cheap(data, terms, cost + premium), beyond_regular))
     low = np.where(data.seasonality > 0, low, np.inf)
     low[terms.one_price] = low[terms.one_price].min(axis=1, keepdims=True)
     low[~terms.price_is_free] = 0.0
     return np.maximum(low / tuning.RANGE_SLACK, terms.floor)
 
 
+def free_budget(data: Arrays, terms: Terms) -> float:
+    """What is left for the spends that are to be chosen."""
+    left = data.ad_budget - float(np.nansum(terms.given_spend))
+    return left if left > TOLERANCE * data.ad_budget or np.isinf(left) else 0.0
+
+
 def most_spend(data: Arrays, terms: Terms, supply: Floats) -> Floats:
     """Above this a cut in advertising pays, because it loses only units that earn less than their advertising."""
     spend = np.zeros(data.shape)
     forced = forced_sales(terms)
-    cost = cheapest(data.unit_cost, data.holding_cost)
+    cost = terms.cheapest(data.unit_cost, data.holding_cost)
     for group, curves in data.curves():
         advertised = data.ad_effect[group] > 0
         if advertised.any():
@@ -94,7 +111,9 @@ class _Advertised:
         self.curve = curve
         self.supply = supply
         self.forced = forced
-        self.budget = data.ad_budget
+        self.budget = free_budget(data, terms)
+        self.step = terms.lot_step[rows]
+        self.given = terms.given_spend[rows]
         self.seasonality = data.seasonality[rows]
         self.selling = self.seasonality > 0
         self.gamma = np.where(self.selling, self.seasonality, 1.0)  # safe to divide by
@@ -116,19 +135,23 @@ class _Advertised:
         most = np.full(cost.shape, self.budget)
         top = self.ceiling
         if self.curve.straight:
-            most = np.minimum(most, np.where(self.is_free, self._break_even(), np.inf))
+            may_start_afresh = self.is_free & np.isnan(self.given).all(axis=1, keepdims=True)
+            most = np.minimum(most, np.where(may_start_afresh, self._break_even(), np.inf))
         if self.curve.reaches_zero:
             choke = self.curve.price(-self.delta * most**self.r)
             top = np.minimum(top, np.maximum(choke, self.floor))
         if self.curve.straight:
             most = np.minimum(most, np.where(self.moves_alone, self._beaten_by_a_price_cut(), np.inf))
         paying = (self.gamma * self.delta * self.r * np.maximum(top - cost, 0.0)) ** (1 / (1 - self.r))
+        paying = self.spend_for(self.delta * paying**self.r + self.step / self.gamma)
         needed = self.spend_for(self.forced / self.gamma - self.curve.volume(top))
         saturated = self.spend_for(self.supply / self.gamma - self.curve.volume(top))
         useful = tuning.RANGE_SLACK * np.minimum(np.maximum(paying, needed), saturated)
         useful = np.minimum(useful, most)
         pointless = (useful <= self.least) & self._least_never_pays()
-        return np.where(self.selling & ~pointless, np.maximum(useful, self.least), 0.0)
+        affordable = self.least <= self.budget * (1 + tuning.ROUNDING)
+        chosen = np.where(affordable & ~pointless, np.maximum(useful, self.least), 0.0)
+        return np.where(np.isnan(self.given), chosen, self.given) * self.selling
 
     def _least_never_pays(self) -> Bools:
         """Where the minimum spend is more than the cell could earn with it, and what must be sold sells without it."""

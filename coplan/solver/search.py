@@ -11,6 +11,7 @@ from coplan.earlier import EarlierPlan
 from coplan.errors import InfeasibleError, InputError, NoPlanError
 from coplan.model import Model
 from coplan.model.arrays import Arrays
+from coplan.model.locks import lock_problems
 from coplan.plan import Plan
 from coplan.result import Progress, Result, Status, relative_gap
 from coplan.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, settings_for
@@ -59,6 +60,8 @@ def solve(
     data = Arrays.of(model)
     earlier = _earlier_plan(start, model, data)
     parts = split(data)
+    if problems := lock_problems(model, data):
+        raise InfeasibleError(problems)
     if screen(data):
         raise _infeasible(model, data, parts, solver, clock)
 
@@ -139,8 +142,10 @@ def _infeasible(model: Model, data: Arrays, parts: Sequence[Part], solver: str, 
             with suppress(Stop):
                 diagnosis = diagnose(part.data, solver, record)
                 found = diagnosis.shortfalls if diagnosis.impossible else found
+                if any(shortfall.field.startswith("locked_production") for shortfall in found):  # and what they break
+                    found = found + diagnose(part.data, solver, record, firm="locked_production").shortfalls
         shortfalls.extend(part.in_whole(shortfall) for shortfall in found)
 
     records = [Record(0.0, clock) for _ in parts]
     Team(records, clock, None).run([partial(account_for, *each) for each in zip(parts, records, strict=True)])
-    return InfeasibleError(shortfall_problems(model, data, sorted(shortfalls or screen(data))))
+    return InfeasibleError(shortfall_problems(model, data, sorted(set(shortfalls or screen(data)))))

@@ -23,6 +23,7 @@ class Draft:
     price: Floats
     spend: Floats
     worth: Worth  # the duals that the draft answers to
+    lots: Floats | None = None  # for the products whose lots are whole multiples; if None, they need not be
 
 
 @dataclass(frozen=True)
@@ -35,4 +36,4 @@ class Solution:
 
     @property
     def draft(self) -> Draft:
-        return Draft(self.plan.setup > 0, self.plan.price, self.plan.advertising, self.worth)
+        return Draft(self.plan.setup > 0, self.plan.price, self.plan.advertising, self.worth, self.plan.production)

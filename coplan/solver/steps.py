@@ -6,6 +6,7 @@ same plan whenever no limit is hit.
 
 import itertools
 from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,7 +25,8 @@ from coplan.solver.primal.drafts import draft_for
 from coplan.solver.primal.general import solve_primal
 from coplan.solver.record import Record
 from coplan.solver.runs import root as runs
-from coplan.solver.solution import Solution
+from coplan.solver.setups import OPEN
+from coplan.solver.solution import Solution, Worth
 
 if TYPE_CHECKING:
     from coplan.solver.decomposition.root import Decomposition
@@ -70,6 +72,9 @@ class Steps:
         self.rough = first_plans(self.planner)
         if self.earlier is not None:
             self.planner.try_draft(self.earlier.draft)
+        if domain.terms.must_set_up.any() and not np.any(domain.choices == OPEN):  # the planner's own plan
+            draft = draft_for(domain, domain.terms.must_set_up, self.rough.worth)
+            self.planner.try_draft(replace(draft, lots=domain.most_lot))
 
     def _by_runs(self) -> None:
         """The fast path for tidy models."""
@@ -110,7 +115,8 @@ class Steps:
         if self.diagnosis.impossible:
             record.prove(-np.inf, "diagnosis")
         elif self.diagnosis.setup is not None:
-            self.planner.try_draft(draft_for(self.domain, self.diagnosis.setup, self.rough.worth))
+            draft = draft_for(self.domain, self.diagnosis.setup, self.rough.worth)
+            self.planner.try_draft(replace(draft, lots=self.diagnosis.lots))
 
     def _by_outer_approximation(self) -> None:
         domain, choices = self.domain, self.domain.choices
@@ -140,9 +146,17 @@ class Steps:
         with record.finishing(), suppress(Stop):
             Planner(self.domain, record).settle_best()
             if record.best and self.cells <= tuning.MOST_EASED_CELLS:
-                worth = solve_primal(self.domain.eased(), record.best.draft, record.tick, near=True).worth
+                worth = self._eased_worth(record.best)
         best = record.best or best
         plan = best.plan
         if self.earlier and self.earlier.plan.profit > plan.profit and not self.earlier.plan.violations():
             plan = self.earlier.plan  # it lost a tie by a rounding error, which a planner would still notice
         return Solution(plan, worth or best.worth)
+
+    def _eased_worth(self, best: Solution) -> Worth:
+        """Whole lots cannot follow a little more capacity, so its worth is what it would be if they could."""
+        eased, draft = self.domain.eased(), best.draft
+        if eased.terms.lot_step.any():
+            unrounded = solve_primal(eased, replace(draft, lots=None), self.record.tick, near=True)
+            draft = replace(draft, worth=unrounded.worth)
+        return solve_primal(eased, draft, self.record.tick, near=True).worth

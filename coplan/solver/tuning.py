@@ -17,6 +17,7 @@ NOISE_IN_PRICE = 1e-8  # and its price this near to a limit is at it
 NOISE_IN_SCALE = 3e-9  # money below this share of a period's revenue is a rounding error,
 NOISE_IN_PROFIT = 1e-6  # unless it is more than this share of the profit
 BOUND_TOLERANCE = 3e-5  # a bound further than this below a plan's profit is false. HiGHS's own tolerance is 1e-6
+NEARLY_WHOLE = 1e-4  # a solver's count of batches this near to a whole number is that number
 SLIVER = 1e-6  # the easing of a limit that shows the worth of one more unit
 SLIVER_OF_BUDGET = 1e-5
 LEAD_AMONG_EQUALS = 0.1  # in noise: by how much a plan must beat the best
@@ -25,6 +26,7 @@ LEAD_OF_SETTLED = 100  # and by how much a settled plan may trail one that is no
 # ---- Ranges -----------------------------------------------------------------------------------------------------
 
 RANGE_SLACK = 1.1  # ranges are this much wider than need be, so that no best plan lies on their edge
+FAR_BELOW_COST = 0.25
 ENDLESS_SPEND = 1e60
 BREAK_EVEN_LIFTS = (1e-4, 1e10, 1000)  # first, last and count, as multiples of α
 PROHIBITIVE = 1e5  # times a product's typical price: a cost above it was typed for "never"
@@ -111,6 +113,7 @@ PRECISION_PER_SETUP = 0.05  # for prices and dives: of the setup cost, within th
 ROUGH_PRECISIONS = (1e-4, 1e-3)
 PRECISION_SHARE_OF_GAP = 0.1  # for proofs
 FINEST_PRECISION = 1e-6
+HAIR_WITH_LOCKS = 3e-7  # locks pasted from a result may miss a limit by nearly as much as the audit allows
 SLACK_PER_HAIR = 0.02
 
 TYPICAL_SETUP_RATE = 0.25  # for the first guess at the prices of capacity
@@ -129,6 +132,7 @@ MEEKER = 0.75  # after one that went wrong by more than it promised
 BOLDEST = 100
 MEEKEST = 1e-4
 GOOD_FALL = 0.6  # of what was promised
+FINE_STEP = 0.15  # a lot multiple below this share of a period's sales is left to rounding, which then costs little
 FEWEST_PLACES = 10  # for plans of one product
 PLACES_PER_DUAL = 4  # more, for each dual that falls to its share
 MOST_PLACES = 60
@@ -150,6 +154,9 @@ GREEDY_PRICES = (1.0, 1.05, 1.5)  # times the likely constant price: a higher on
 GREEDY_BOLDNESS = 0.15
 NEARLY_FULL = 0.9  # beyond this share of regular time, a greedy lot is charged for overtime
 NEARLY_CLOSED = 1.5  # times the gap asked for: a finer proof alone may close it
+ROUNDING_REACH = 1  # steps beyond the two nearest multiples that a lot may be rounded to
+ROUNDING_BOLDNESS = 0.3
+YIELDING_SHARE = 0.02  # of a lot of any size, which may give way to the rounding of others
 POOR_GAP = 0.025  # of a greedy plan, which a hasty dive should then better
 HASTY_PACE = 0.35  # the share of the remaining load that a dive decides at each step
 DIVE_PACE = 0.1
@@ -256,8 +263,17 @@ PLAIN_BRANCHING = _NO_HEURISTICS | {"mip_allow_restart": False, "mip_pool_soft_l
 
 # ---- When there is no plan --------------------------------------------------------------------------------------
 
-# What passing a limit by its typical size costs. Capacity is blamed first, since it is what a planner can buy.
-BLAME = {"capacity": 1.0, "ad_budget": 30.0, "min_lot": 1e2, "max_stock": 3e2, "min_stock": 1e4, "min_sales": 1e4}
+# What passing a limit by its typical size costs. A lock is blamed first, and then capacity, which a planner can buy.
+BLAME = {
+    "locked_production": 0.01,
+    "capacity": 1.0,
+    "ad_budget": 30.0,
+    "min_lot": 1e2,
+    "max_stock": 3e2,
+    "lead_time": 3e3,
+    "min_stock": 1e4,
+    "min_sales": 1e4,
+}
 BLAME_FOR_EARLINESS = 0.01
 BLAME_SHARE = 0.02  # of the least blame: near enough for a remedy
 NEGLIGIBLE_BLAME = 1e-6

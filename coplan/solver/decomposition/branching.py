@@ -11,6 +11,7 @@ from coplan.solver import tuning
 from coplan.solver.decomposition.duals import ENGINE, Relaxation
 from coplan.solver.improve.dive import Dive, sizes
 from coplan.solver.improve.planner import Planner
+from coplan.solver.improve.whole_lots import plan_from
 from coplan.solver.setups import NO_SETUP, OPEN, SETUP
 
 
@@ -70,7 +71,7 @@ class Tree:
         if bound > record.cutoff and self.expanded % tuning.NODES_PER_DIVE == 0:
             dive = Dive(relaxation.copy(), self.size, tuning.DIVE_PACE, 1)
             if draft := dive.run(cutoff=record.profit):
-                self.planner.try_draft(draft, repairs=0)
+                plan_from(draft, relaxation, self.planner, repairs=0)
         if bound > record.cutoff:
             self._branch(relaxation, bound)
         else:
@@ -85,7 +86,7 @@ class Tree:
         weight = relaxation.columns.blended(relaxation.columns.setups)
         doubtful = (np.minimum(weight, 1 - weight) > tuning.LEAST_DOUBT) & (relaxation.plans.choices == OPEN)
         if not doubtful.any():
-            self.planner.try_draft(relaxation.draft(weight > 1 / 2), repairs=0)
+            plan_from(relaxation.draft(weight > 1 / 2), relaxation, self.planner, repairs=0)
             self.dropped = max(self.dropped, bound)
             return
         distance = np.stack([weight, 1 - weight])

@@ -34,15 +34,28 @@ def put(piece: Piece, left: float, right: float, level: float, slope: float) -> 
 
 
 @inner
-def clipped(function: Function, ahead: float, low: float, high: float, slope: float) -> Function:
-    """f(x + ahead) + slope·x, for x from `low` to `high` only."""
+def clipped(function: Function, ahead: float, low: float, high: float, level: float, slope: float) -> Function:
+    """f(x + ahead) + level + slope·x, for x from `low` to `high` only."""
     result = np.empty(len(function), PIECE)
     count = 0
     for i in range(len(function)):
         piece = function[i]
         left = max(piece.left - ahead, low)
         right = min(piece.right - ahead, high)
-        count += put(result[count], left, right, height(piece, ahead), piece.slope + slope)
+        count += put(result[count], left, right, height(piece, ahead) + level, piece.slope + slope)
+    return result[:count]
+
+
+@inner
+def penalised(function: Function, target: float, rate: float) -> Function:
+    """f(x) − rate·max(0, target − x)."""
+    result = np.empty(len(function) + 2, PIECE)
+    count = 0
+    for i in range(len(function)):
+        piece = function[i]
+        below = min(piece.right, target)
+        count += put(result[count], piece.left, below, piece.level - rate * target, piece.slope + rate)
+        count += put(result[count], max(piece.left, target), piece.right, piece.level, piece.slope)
     return result[:count]
 
 

@@ -11,6 +11,7 @@ from coplan.solver.decomposition.product import STAGE, STEP, plan_products
 from coplan.solver.decomposition.revenue import Revenue
 from coplan.solver.record import Record
 from coplan.solver.setups import NO_SETUP, OPEN, SETUP
+from coplan.solver.terms import whole_steps
 
 
 class ProductPlans:
@@ -21,17 +22,25 @@ class ProductPlans:
         self.record = record
         self.domain = domain = revenue.domain
         terms = domain.terms
-        fullest = np.cumsum(terms.inflow + domain.most_lot - domain.least_sales, axis=1)
+        fullest = np.cumsum(terms.inflow + terms.on_arrival(domain.most_lot) - domain.least_sales, axis=1)
         largest = np.abs(fullest).max(axis=1, keepdims=True) + terms.received[:, -1:]
+        locked = terms.least_lot * terms.must_set_up
         hair = tuning.ROUNDING * domain.quantity[:, None] + tuning.NO_ROOM * largest
+        hair += tuning.HAIR_WITH_LOCKS * locked.max(axis=1, keepdims=True)
+        self.is_coarse = terms.lot_step > tuning.FINE_STEP * domain.quantity[:, None]
         self.stages = stages = np.zeros(domain.shape, STAGE)
         stages["choice"] = domain.choices
         stages["least_lot"] = terms.least_lot
         stages["most_lot"] = domain.most_lot
+        stages["lot_step"] = terms.lot_step * self.is_coarse
+        stages["lead"] = terms.lead[:, None]
         stages["inflow"] = terms.inflow
         stages["least_stock"] = terms.least_stock - hair
         stages["most_stock"] = np.minimum(terms.most_stock, fullest) + hair
         stages["holding_cost"] = domain.data.holding_cost
+        stages["backlog_rate"] = np.where(terms.least_stock < 0, terms.backlog_cost + domain.data.holding_cost, 0.0)
+        stages["target_stock"] = terms.target_stock
+        stages["shortfall_cost"] = terms.shortfall_cost
         stages["slack"] = hair * tuning.SLACK_PER_HAIR
         self.steps = np.zeros(domain.shape, STEP)
         self.worth = np.full(len(revenue.bands.owner), -np.inf)
@@ -61,7 +70,21 @@ class ProductPlans:
         fits = most_lot >= least * (1 - tuning.ROUNDING)
         choices = self.choices[products]
         self.choices[products] = np.where(fits | (choices == SETUP), choices, NO_SETUP)
-        self.stages["most_lot"][products] = np.clip(most_lot, least, np.maximum(self.domain.most_lot[products], least))
+        most_lot = np.minimum(most_lot, self.domain.most_lot[products])
+        step = self.domain.terms.lot_step[products]
+        self.stages["most_lot"][products] = np.maximum(whole_steps(most_lot, step), least)
+
+    def plan_whole_lots(self, product: int, lots: Floats, wanted: Bools) -> None:
+        """Plan one product with its lots at whole multiples near these (T,) ones, however fine its step."""
+        stages, step = self.stages[product], self.domain.terms.lot_step[product]
+        usual = stages.copy()
+        below = whole_steps(lots, step)
+        stages["lot_step"] = step
+        stages["most_lot"] = np.clip(below + (1 + tuning.ROUNDING_REACH) * step, usual["least_lot"], usual["most_lot"])
+        stages["least_lot"] = np.clip(below - tuning.ROUNDING_REACH * step, usual["least_lot"], stages["most_lot"])
+        stages["choice"] = np.where(lots > 0, usual["choice"], NO_SETUP)
+        self.plan(np.array([product]), wanted)
+        self.stages[product] = usual
 
     def plan(self, products: Ints, wanted: Bools) -> None:
         """Many products are shared between two threads. Each writes its own rows, so the order does not matter."""
@@ -82,6 +105,9 @@ class ProductPlans:
                 other_half = helper.submit(plan_products, own[1::2].copy(), *tables)
                 plan_products(own[::2].copy(), *tables)
                 other_half.result()
+
+    def has_plan(self, product: int) -> bool:
+        return bool(np.isfinite(self.steps["earned"][product]).all())
 
     def best_bands(self, products: Ints) -> Ints:
         bands = self.revenue.bands

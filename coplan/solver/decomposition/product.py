@@ -18,7 +18,9 @@ from coplan.solver.decomposition.piecewise import (
     best_split,
     clipped,
     convolved,
+    height,
     maximum,
+    penalised,
     put,
     simplified,
 )
@@ -33,12 +35,17 @@ STAGE = np.dtype(
         ("choice", np.int64),
         ("least_lot", float),
         ("most_lot", float),
+        ("lot_step", float),  # if it is not 0, both of those are multiples of it
+        ("lead", np.int64),
         ("unit_cost", float),
         ("setup_cost", float),
         ("inflow", float),
         ("least_stock", float),
         ("most_stock", float),
         ("holding_cost", float),
+        ("backlog_rate", float),  # the cost of a unit of backlog, and the holding cost that it does not save
+        ("target_stock", float),
+        ("shortfall_cost", float),
         ("tolerance", float),  # by how much the worth of stock may be raised, to simplify it
         ("slack", float),
     ],
@@ -76,51 +83,101 @@ def plan_products(
 def _plan(stages: Records, spans: Records, pieces: Function, lot: Function, to_beat: float, steps: Records) -> float:
     """The bound for one band. Its plan is written only if the bound is above `to_beat`."""
     periods = len(stages)
+    lead = stages[0].lead
     onward = np.empty(1, PIECE)
     put(onward[0], -np.inf, np.inf, 0.0, 0.0)
     inflow = 0.0
     functions = [onward]  # of stock after sales and before them, for each period from the last
     for t in range(periods - 1, -1, -1):
         stage = stages[t]
-        after_sales = clipped(onward, inflow, stage.least_stock, stage.most_stock, -stage.holding_cost)
-        inflow = stage.inflow
+        after_sales = clipped(onward, inflow, stage.least_stock, stage.most_stock, 0.0, -stage.holding_cost)
+        if stage.backlog_rate > 0:
+            after_sales = penalised(after_sales, 0.0, stage.backlog_rate)
+        if stage.shortfall_cost > 0:
+            after_sales = penalised(after_sales, stage.target_stock, stage.shortfall_cost)
         revenue = pieces[spans[t].start : spans[t].stop]
-        before_sales = simplified(convolved(after_sales, revenue), stage.tolerance)
+        onward = simplified(convolved(after_sales, revenue), stage.tolerance)
         functions.append(after_sales)
-        functions.append(before_sales)
-        onward = before_sales
-        if stage.choice != NO_SETUP:
-            _as_lot(lot, stage)
-            with_lot = convolved(before_sales, lot)
-            onward = with_lot if stage.choice == SETUP else maximum(before_sales, with_lot)
+        functions.append(onward)
+        if t >= lead and stages[t - lead].choice != NO_SETUP:
+            lowest = stages[t - 1].least_stock if t > 0 else -1.0
+            with_lot = _with_lot(onward, stages[t - lead], lowest, lot)
+            onward = with_lot if stages[t - lead].choice == SETUP else maximum(onward, with_lot)
+        inflow = stage.inflow
 
     _as_no_lot(lot)
     bound = best_split(onward, lot, inflow, stages[0].slack)[0]
+    for t in range(periods - lead, periods):  # these lots would never arrive
+        if stages[t].choice == SETUP:
+            bound -= stages[t].setup_cost + stages[t].unit_cost * stages[t].least_lot
     if bound <= to_beat:
         return bound
+
     stock = 0.0
     for t in range(periods):
         stage = stages[t]
         step = steps[t]
-        before_sales = functions.pop()
-        after_sales = functions.pop()
+        if t >= periods - lead:
+            step.setup = 1.0 if stage.choice == SETUP else 0.0
+            step.lot = stage.least_lot * step.setup
         stock += stage.inflow
-        without = with_one = -np.inf
-        change = 0.0
-        if stage.choice != SETUP:
-            _as_no_lot(lot)
-            without = best_split(before_sales, lot, stock, stage.slack)[0]
-        if stage.choice != NO_SETUP:
-            _as_lot(lot, stage)
-            with_one, change, _ = best_split(before_sales, lot, stock, stage.slack)
-        step.setup = 1.0 if with_one > without else 0.0
-        step.lot = -change * step.setup
-        stock += step.lot
+        before_sales = functions.pop()
+        if t >= lead:
+            stock += _choose_lot(before_sales, stages[t - lead], stock, lot, steps[t - lead])
         revenue = pieces[spans[t].start : spans[t].stop]
-        total, step.sales, earned = best_split(after_sales, revenue, stock, stage.slack)
+        total, step.sales, earned = best_split(functions.pop(), revenue, stock, stage.slack)
         stock -= step.sales
-        step.earned = earned - stage.holding_cost * stock if total > -np.inf else total
+        earned -= stage.holding_cost * stock + stage.backlog_rate * max(-stock, 0.0)
+        earned -= stage.shortfall_cost * max(stage.target_stock - stock, 0.0)
+        step.earned = earned if total > -np.inf else total
     return bound
+
+
+@inner
+def _with_lot(worth: Function, stage: Any, lowest: float, lot: Function) -> Function:
+    """The worth of stock before the best lot arrives, from that after. Only stock above `lowest` matters.
+
+    Whole steps are taken in by doubling: the best of 2n lots is the better of the best of n, and of that n steps on.
+    """
+    if stage.lot_step == 0:
+        _as_lot(lot, stage)
+        return convolved(worth, lot)
+    cost = stage.setup_cost + stage.unit_cost * stage.least_lot
+    best = clipped(worth, stage.least_lot, lowest, np.inf, -cost, 0.0)
+    sizes = 1 + np.rint((stage.most_lot - stage.least_lot) / stage.lot_step)
+    covered = 1.0
+    while covered < sizes:
+        more = min(covered, sizes - covered)
+        ahead = more * stage.lot_step
+        best = maximum(best, clipped(best, ahead, lowest, np.inf, -stage.unit_cost * ahead, 0.0))
+        covered += more
+    return best
+
+
+@inner
+def _choose_lot(worth: Function, stage: Any, stock: float, lot: Function, step: Any) -> float:
+    """Write the best lot into `step`, and return it. `worth` is that of the stock once it has arrived."""
+    without = with_one = -np.inf
+    size = 0.0
+    if stage.choice != SETUP:
+        _as_no_lot(lot)
+        without = best_split(worth, lot, stock, stage.slack)[0]
+    if stage.choice != NO_SETUP and stage.lot_step == 0:
+        _as_lot(lot, stage)
+        with_one, fall, _ = best_split(worth, lot, stock, stage.slack)
+        size = -fall
+    elif stage.choice != NO_SETUP:
+        for i in range(len(worth)):  # the best within a piece is the first or the last that reaches it
+            piece = worth[i]
+            first = max(np.ceil((piece.left - stage.slack - stock) / stage.lot_step) * stage.lot_step, stage.least_lot)
+            last = min(np.floor((piece.right + stage.slack - stock) / stage.lot_step) * stage.lot_step, stage.most_lot)
+            tried = last if piece.slope > stage.unit_cost else first
+            value = height(piece, stock + tried) - stage.setup_cost - stage.unit_cost * tried
+            if first < last + stage.lot_step / 2 and value > with_one:
+                with_one, size = value, tried
+    step.setup = 1.0 if with_one > without else 0.0
+    step.lot = size * step.setup
+    return step.lot
 
 
 @inner

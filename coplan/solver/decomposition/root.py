@@ -12,6 +12,7 @@ from coplan.solver.decomposition.revenue import Revenue
 from coplan.solver.improve.dive import Dive, sizes
 from coplan.solver.improve.greedy import Greedy
 from coplan.solver.improve.planner import Planner
+from coplan.solver.improve.whole_lots import plan_from
 from coplan.solver.improve.windows import Windows
 from coplan.solver.pricing.bands import Bands
 
@@ -89,7 +90,7 @@ class Decomposition:
 
     def _dive(self, pace: float) -> None:
         if draft := Dive(self.rough.copy(), sizes(self.domain), pace, passes=1).run():
-            self.planner.try_draft(draft, repairs=1)
+            plan_from(draft, self.rough, self.planner, repairs=1)
 
     def _redraw(self) -> None:
         """Draw the revenue anew, with the worth of the budget and the bands of price that now seem best."""

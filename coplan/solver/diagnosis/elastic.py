@@ -23,14 +23,18 @@ class Diagnosis(NamedTuple):
     impossible: bool  # proven
     shortfalls: list[Shortfall]
     setup: Bools | None  # (J, T) setups that seem to allow a plan
+    lots: Floats | None = None
 
 
-def diagnose(data: Arrays, solver: str, record: Record) -> Diagnosis:
-    """Find the least blame. Spends are held by tangents, which are added until the budget is truly kept."""
+def diagnose(data: Arrays, solver: str, record: Record, firm: str | None = None) -> Diagnosis:
+    """Find the least blame. Spends are held by tangents, which are added until the budget is truly kept.
+
+    The limits of the field that is `firm` do not give way.
+    """
     known_lifts: list[Floats] = []
     enough = Enough(tuning.NEGLIGIBLE_BLAME / 10, tuning.BLAME_SHARE)
     for _ in range(tuning.MOST_DIAGNOSIS_ROUNDS):
-        elastic = _Elastic(data, known_lifts)
+        elastic = _Elastic(data, known_lifts, firm)
         bound, x = minimise(elastic.program, total(elastic.blame), tuning.COST_UNIT, enough, solver, record)
         if x is None:
             record.tick()
@@ -43,13 +47,15 @@ def diagnose(data: Arrays, solver: str, record: Record) -> Diagnosis:
     for field, unit, leeway in elastic.leeways:
         amounts = leeway.value(x)
         shortfalls += listed(field, amounts, amounts > tuning.NEGLIGIBLE_LEEWAY * unit)
-    return Diagnosis(bound > tuning.NEGLIGIBLE_BLAME, shortfalls, elastic.factory.setup.value(x).round() > 0)
+    setup = elastic.factory.setup.value(x).round() > 0
+    return Diagnosis(bound > tuning.NEGLIGIBLE_BLAME, shortfalls, setup, elastic.factory.production.value(x))
 
 
 class _Elastic:
     """It has no money in it but the budget."""
 
-    def __init__(self, data: Arrays, known_lifts: list[Floats]) -> None:
+    def __init__(self, data: Arrays, known_lifts: list[Floats], firm: str | None) -> None:
+        self.firm = firm
         self.data = data
         self.terms = terms = rules.terms_of(data)
         self.program = program = Program()
@@ -57,23 +63,26 @@ class _Elastic:
         self.blame: list[Linear] = []
 
         least_sales = sales_limits(data, terms)[0]
-        quantity = np.maximum(least_sales.mean(axis=1), terms.least_stock.max(axis=1) / data.shape[1])
+        quantity = np.maximum(least_sales.mean(axis=1), terms.wanted_stock.max(axis=1) / data.shape[1])
         fallback = np.maximum(np.maximum(terms.least_lot, terms.received).max(axis=1), 1.0)
         self.quantity = np.where(quantity > 0, quantity, fallback)
         sales, most_sales = self._add_markets(np.maximum(ranges.forced_sales(terms), least_sales), known_lifts)
 
         useful = most_sales.sum(axis=1) + np.maximum(terms.least_stock.max(axis=1), 0.0)
+        most_lot = np.maximum(useful[:, None] + terms.lot_step, terms.least_lot)
         self.factory = Factory(program, data, self.quantity, np.ones(data.shape[0]), self._leeway)
-        self.factory.add_flows(terms, sales, np.full(data.shape, OPEN), np.maximum(useful[:, None], terms.least_lot))
+        self.factory.add_flows(terms, sales, np.full(data.shape, OPEN), most_lot)
         rules.add_rows(self.factory)
         if self.spend.varies.any() and math.isfinite(data.ad_budget):
             leeway = self._leeway("ad_budget", np.array([[data.ad_budget]]), np.array([[True]]))
-            program.at_most(self.spend.sum(), leeway.sum() + data.ad_budget)
+            given = np.nan_to_num(terms.given_spend)
+            program.at_most((self.spend * (given == 0)).sum() + given.sum(), leeway.sum() + data.ad_budget)
 
     def _leeway(self, field: str, unit: Floats, where: Bools) -> Linear:
-        leeway = self.program.number(unit, 0.0, np.where(where, np.inf, 0.0))
+        owner = field.split()[0]
+        leeway = self.program.number(unit, 0.0, np.where(where & (owner != self.firm), np.inf, 0.0))
         earliness = np.linspace(1, 0, where.shape[1])  # so that a limit gives way as late as will do
-        self.blame.append(leeway * (tuning.BLAME[field] * (1 + tuning.BLAME_FOR_EARLINESS * earliness) / unit))
+        self.blame.append(leeway * (tuning.BLAME[owner] * (1 + tuning.BLAME_FOR_EARLINESS * earliness) / unit))
         self.leeways.append((field, unit, leeway))
         return leeway
 
@@ -94,9 +103,11 @@ class _Elastic:
         volume = program.number(unit, least, most)
         program.equal(volume, volume[:, :1], terms.one_price[:, None] & (np.arange(data.shape[1]) > 0))
 
-        helps = (effect > 0) & (needed > np.maximum(least, 0.0))
+        must_spend = (effect > 0) & (terms.given_spend > 0)
+        helps = (effect > 0) & (needed > np.maximum(least, 0.0)) & np.isnan(terms.given_spend)
         unlimited = Campaign(effect, exponent, terms.least_spend, np.full(data.shape, np.inf))
         most_spend = np.maximum(unlimited.spend_for((needed - least) * helps), terms.least_spend) * helps
+        most_spend = np.where(must_spend, terms.least_spend, most_spend)
         self.campaign = unlimited._replace(most=most_spend)
         most_lift = self.campaign.lift(most_spend)
         advertised = program.whole(1.0 - (helps & (terms.least_spend > 0)), 1.0)

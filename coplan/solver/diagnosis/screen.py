@@ -3,6 +3,7 @@
 import numpy as np
 
 from coplan.model.arrays import Arrays
+from coplan.model.locks import NEAR
 from coplan.shapes import Bools, Floats
 from coplan.solver import rules, tuning
 from coplan.solver.rules.base import Shortfall
@@ -11,9 +12,10 @@ from coplan.solver.terms import Terms
 
 def sales_limits(data: Arrays, terms: Terms) -> tuple[Floats, Floats]:
     """(J, T) the least that must be sold, and the most that can be."""
-    least = np.where(data.allow_lost_sales, 0.0, data.demand(terms.ceiling, 0.0))
+    least = np.where(data.allow_lost_sales, 0.0, data.demand(terms.ceiling, np.nan_to_num(terms.given_spend)))
     with np.errstate(over="ignore"):
-        most = data.demand(np.maximum(terms.floor, tuning.TINY), min(data.ad_budget, tuning.ENDLESS_SPEND))
+        spend = np.where(np.isnan(terms.given_spend), min(data.ad_budget, tuning.ENDLESS_SPEND), terms.given_spend)
+        most = data.demand(np.maximum(terms.floor, tuning.TINY), spend)
     return np.maximum(least, terms.orders), np.minimum(most, 1 / tuning.TINY)
 
 
@@ -25,16 +27,17 @@ def screen(data: Arrays) -> list[Shortfall]:
     overflow = received - np.cumsum(most, axis=1) - terms.most_stock
 
     due = np.maximum.accumulate(np.cumsum(least, axis=1) + terms.least_stock - received, axis=1)
+    due = np.maximum.accumulate(terms.at_start(due), axis=1)
     smallest_lot = np.minimum.accumulate(terms.least_lot, axis=1)
-    due = np.where(due > tuning.ROUNDING * received, np.maximum(due, smallest_lot), 0.0)
+    due = np.where(due > NEAR * received[:, -1:], np.maximum(due, smallest_lot), 0.0)
     needed = data.capacity_use @ due + data.setup_time @ (due > 0)
     available = np.cumsum(data.capacity + data.overtime_limit, axis=1)
-    lacking = np.where(needed * (1 - tuning.ROUNDING) > available, needed - available, 0.0)
+    lacking = np.where(needed * (1 - NEAR) > available, needed - available, 0.0)
     extra = np.diff(np.maximum.accumulate(lacking, axis=1), axis=1, prepend=0.0)
     return [
-        *listed("min_sales", unwanted, unwanted > tuning.ROUNDING * terms.orders),
-        *listed("max_stock", overflow, overflow > tuning.ROUNDING * received),
-        *listed("capacity", extra, extra > tuning.ROUNDING * needed),
+        *listed("min_sales", unwanted, unwanted > NEAR * terms.orders),
+        *listed("max_stock", overflow, overflow > NEAR * received),
+        *listed("capacity", extra, extra > NEAR * needed),
     ]
 
 

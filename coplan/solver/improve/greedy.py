@@ -17,7 +17,7 @@ from coplan.solver.pricing.bands import Bands
 from coplan.solver.primal.assembly import assemble
 from coplan.solver.primal.drafts import draft_for, worth_for
 from coplan.solver.record import Record
-from coplan.solver.rules.capacity import largest_lots
+from coplan.solver.rules.capacity import largest_lots, load_of
 from coplan.solver.solution import Solution
 
 
@@ -35,7 +35,8 @@ class Greedy:
         self.plans = ProductPlans(Revenue(domain, bands, None, tuning.ROUGHEST_SPACING, record.tick), record)
         self.order = np.argsort(-sizes(domain), kind="stable")
         self.steps = self.plans.steps.copy()
-        self.load: Floats = np.zeros(self.data.capacity.shape)
+        self.steps["lot"] = locked = domain.terms.least_lot * domain.terms.must_set_up
+        self.load: Floats = self.data.capacity_use @ locked + self.data.setup_time @ (locked > 0)
         self._every_band = np.ones(len(bands.owner), dtype=bool)
 
         earliness = np.linspace(2, 1, domain.shape[1])  # others may have more need of the early periods
@@ -64,8 +65,7 @@ class Greedy:
             self.record.offer(Solution(plan, self.draft.worth))
 
     def _load_of(self, j: int) -> Floats:
-        making = np.outer(self.data.capacity_use[:, j], self.steps["lot"][j])
-        return making + np.outer(self.data.setup_time[:, j], self.steps["setup"][j])
+        return load_of(self.data, j, self.steps["lot"][j])
 
     def _plan(self, j: int, prices: Floats) -> bool:
         """Plan one product anew. If that fails, it keeps the plan that it had."""
@@ -77,7 +77,9 @@ class Greedy:
         on_overtime = of_others > tuning.NEARLY_FULL * data.capacity
         plans.charge(product, np.maximum(prices, data.overtime_cost * on_overtime), tuning.GREEDY_PRECISION)
         plans.plan(product, self._every_band)
-        if np.isinf(plans.steps["earned"][j]).any():
+        if plans.has_plan(j) and self.domain.terms.lot_step[j] and not plans.is_coarse[j]:
+            plans.plan_whole_lots(j, plans.steps["lot"][j].copy(), self._every_band)
+        if not plans.has_plan(j):
             return False
         self.steps[j] = plans.steps[j]
         self.load = of_others + self._load_of(j)

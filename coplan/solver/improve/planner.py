@@ -50,7 +50,8 @@ class Planner:
     def try_draft(self, draft: Draft, quickly: bool = False, repairs: int = tuning.MOST_REPAIRS) -> None:
         """Plan with the draft's setups, or with a few changed. `quickly` spares a slow primal."""
         domain = self.domain
-        key = hash((draft.setup.tobytes(), draft.price[domain.terms.one_price].tobytes()))
+        whole_lots = b"" if draft.lots is None else (draft.lots * domain.terms.lot_step).tobytes()
+        key = hash((draft.setup.tobytes(), draft.price[domain.terms.one_price].tobytes(), whole_lots))
         if key in self._tried:
             return
         if self.is_slow:
@@ -72,4 +73,4 @@ class Planner:
         """The primal's duals may show that other cells deserve their minimum spend."""
         again = draft_for(self.domain, solution.draft.setup, solution.worth, draft.price[:, 0])
         if not np.array_equal(again.spend > 0, solution.plan.advertising > 0):
-            self.settle(again)
+            self.settle(replace(again, lots=draft.lots))

@@ -12,12 +12,12 @@ def repaired(domain: Domain, setup: Bools, solution: Solution) -> Bools:
     """Add or drop the setups that would gain far more than any true profit, at most one for each product."""
     data, worth = domain.data, solution.worth
     products, periods = domain.shape
-    margin = worth.unit - data.unit_cost - data.capacity_use.T @ worth.capacity
+    margin = domain.terms.at_start(worth.unit) - data.unit_cost - data.capacity_use.T @ worth.capacity
     charge = data.setup_cost + data.setup_time.T @ worth.capacity
     lot = np.maximum(domain.quantity[:, None], domain.terms.least_lot)
     by_dropping = charge - margin * solution.plan.production
     by_adding = (margin * lot - charge) * domain.may_set_up
-    gain = np.where(setup, by_dropping, by_adding)
+    gain = np.where(setup, by_dropping, by_adding) * ~domain.terms.must_set_up
     urgent = gain > tuning.URGENT_GAIN * domain.price_unit[:, None] * lot
     urgent &= gain >= gain.max(axis=1, keepdims=True) / 2
 

@@ -8,6 +8,7 @@ from coplan.solver import tuning
 from coplan.solver.decomposition.duals import Relaxation
 from coplan.solver.improve.dive import Dive, sizes
 from coplan.solver.improve.planner import Planner
+from coplan.solver.improve.whole_lots import plan_from
 from coplan.solver.record import Record
 from coplan.solver.setups import decided
 
@@ -43,4 +44,4 @@ def _dive(root: Relaxation, seed: int, record: Record) -> None:
     dive = Dive(relaxation, size, tuning.WINDOW_PACE, passes=1 if record.best else 2)
     draft = dive.run(cutoff=record.profit, chance=None if record.best else chance)
     if draft and not (record.best and np.array_equal(draft.setup, record.best.plan.setup > 0)):
-        Planner(domain, record).try_draft(draft, repairs=0 if record.best else 1)
+        plan_from(draft, root, Planner(domain, record), repairs=0 if record.best else 1)

@@ -37,8 +37,8 @@ class Cuts:
         unit = domain.price_unit[:, None]
         usable = where & ~self.straight & (np.abs(mu) < tuning.STEEPEST_CUT * unit) & (theta < tuning.DEAREST_DOLLAR)
         mu = np.where(usable, mu, unit)
-        theta = np.where(usable, theta, 1.0)
-        plain = domain.respond_without_advertising(mu).value
+        theta = thetas = np.where(usable, theta, 1.0)
+        plain = domain.each(lambda cells, rows: cells.if_not_advertised(mu[rows], thetas[rows])).value
         advertised = plain.copy()
         for rows, cells in domain.groups:
             if cells.advertised:
@@ -63,7 +63,7 @@ class Cuts:
         # Slopes are taken a little way in from 0, where they may be infinite.
         at_sales = np.maximum(sales, tuning.LEAST_TANGENT_SALES * domain.quantity[:, None])
         at_spend = np.maximum(spend, np.maximum(least_spend, tuning.LEAST_TANGENT_SPEND * domain.most_spend))
-        advertised = (domain.most_spend > 0) & ((spend > 0) | (least_spend == 0))
+        advertised = (domain.most_spend > 0) & ((spend > 0) | (least_spend == 0) | domain.must_spend)
         lift = domain.lift(at_spend) * advertised
         wish = ranges.price_for(data, at_sales, lift)
         price = np.clip(wish, domain.low, domain.high)

@@ -22,7 +22,7 @@ from coplan.solver.program.adapter import Enough, Hint, minimise
 from coplan.solver.program.factory import Factory
 from coplan.solver.program.program import Program
 from coplan.solver.record import Record
-from coplan.solver.setups import NO_SETUP
+from coplan.solver.setups import OPEN
 from coplan.solver.solution import Draft, Solution, Worth
 
 
@@ -37,7 +37,7 @@ class Point(NamedTuple):
     price: Floats
 
     def draft(self, worth: Worth) -> Draft:
-        return Draft(self.setup, self.price, self.spend, worth)
+        return Draft(self.setup, self.price, self.spend, worth, self.production)
 
     def plan(self, domain: Domain) -> Plan:
         """Its own quantities as a plan, which may just miss being feasible."""
@@ -48,7 +48,7 @@ class Master:
     def __init__(self, domain: Domain, choices: Ints, near: Solution, gap: float) -> None:
         """`choices` are the setups that are already settled. The first cuts and knots are laid about `near`."""
         self.domain = domain
-        self.choices = np.where(domain.may_set_up, choices, NO_SETUP)
+        self.choices = np.where(domain.choices == OPEN, choices, domain.choices)
         self.gap = gap
         self.worth = near.worth
         self.cells = domain.seasonality.size
@@ -123,7 +123,7 @@ class Master:
             knotted.add_to(program, domain.quantity[j], market.at(j))
         if domain.budget_binds:
             program.at_most(market.spend.sum(), domain.data.ad_budget)
-        loss = factory.cost + (market.spend - market.revenue).sum()
+        loss = factory.cost + (market.spend + domain.sunk_spend - market.revenue).sum()
         hint = Hint(factory.setup, record.best.plan.setup) if record.best else None
         outcome = minimise(program, loss, domain.money.mean() * tuning.COST_UNIT, enough, solver, record, hint)
         return -outcome.bound, None if outcome.x is None else self._point(outcome.x)
@@ -133,11 +133,11 @@ class Master:
         most, least = domain.most_spend, domain.terms.least_spend
         money = domain.money[:, None]
         sales = program.number(domain.quantity[:, None], domain.least_sales, domain.most_sales)
-        spend = program.number(np.minimum(most, money), 0.0, most)
+        spend = program.number(np.minimum(most, money), most * domain.must_spend, most)
         all_or_nothing = least > 0
         for (j, _), knotted in self.knotted.items():
             all_or_nothing[j, list(knotted.cells)] |= knotted.passes_choke
-        switched = all_or_nothing & (most > 0)
+        switched = all_or_nothing & (most > 0) & ~domain.must_spend
         advertised = program.whole(1.0 - switched, 1.0)
         program.at_most(advertised * least, spend, switched)
         program.at_most(spend, advertised * most, switched)
@@ -152,11 +152,11 @@ class Master:
     def _earn_only_when_supplied(self, program: Program) -> None:
         """With no price ceiling, every cut allows some revenue from no sales. There is none before the first setup."""
         domain, terms = self.domain, self.domain.terms
-        unsupplied = terms.received[:, -1] <= terms.least_stock.min(axis=1)
+        unsupplied = ~terms.supplied(np.zeros(domain.shape, dtype=bool)).any(axis=1)
         most = self.cuts.most_revenue()
         uncapped = unsupplied[:, None] & np.isinf(domain.high) & np.isfinite(most)
-        so_far = np.tri(domain.shape[1])
         for j in np.flatnonzero(uncapped.any(axis=1)):
+            so_far = np.tri(domain.shape[1], k=domain.shape[1] if terms.backlogs[j] else -terms.lead[j])
             setups = (self.factory.setup[j] * so_far).sum(axis=1)
             program.at_most(self.market.revenue[j], setups * np.where(uncapped[j], most[j], 0.0), uncapped[j])
 

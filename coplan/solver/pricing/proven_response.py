@@ -59,7 +59,7 @@ def proven_response(cells: Cells, mu: Floats, theta: Numbers, tolerance: Floats)
     """The best response, with a value that is proven to be at least φ(μ, θ) and is within about `tolerance` of it."""
     if not cells.advertised or cells.concave(theta):
         return cells.respond(mu, theta)
-    return better(cells.without_advertising(mu), proven_with_advertising(cells, mu, theta, tolerance))
+    return better(cells.if_not_advertised(mu, theta), proven_with_advertising(cells, mu, theta, tolerance))
 
 
 def proven_with_advertising(cells: Cells, mu: Floats, theta: Numbers, tolerance: Floats) -> Response:

@@ -49,6 +49,7 @@ class Cells:
     exponent: Floats
     least_spend: Floats  # the range of a spend that is not 0
     most_spend: Floats
+    must_spend: Floats  # 1 where that range is the only choice
 
     def map(self, change: Callable[[Floats], Floats]) -> Cells:
         """The same cells with every array indexed or reshaped by `change`."""
@@ -135,7 +136,7 @@ class Cells:
         rounding = None
         if softness is not None and self.all_or_nothing:
             rounding = softness * tuning.SOFTNESS_OF_ADVERTISING
-        return better(self.without_advertising(mu, softness), advertised, rounding)
+        return better(self.if_not_advertised(mu, theta, softness), advertised, rounding)
 
     def concave(self, theta: Numbers) -> bool:
         """Whether profit is concave in price and lift together: with linear demand, r = ½ and γδ² < 4βθ."""
@@ -178,6 +179,20 @@ class Cells:
         if self.advertised:
             value = value + self._plain_penalty
         return Response(value, price, sales, _NOTHING, bend, _NOTHING)
+
+    def if_not_advertised(self, mu: Floats, theta: Numbers, softness: Floats | None = None) -> Response:
+        """The alternative to `with_advertising`. A cell that must spend has one only at a price that ends demand."""
+        plain = self.without_advertising(mu, softness)
+        must = self.must_spend > 0
+        if not must.any():
+            return plain
+        can_shut = (self.curve.volume(self.high) + self.lift(self.most_spend) <= 0) & (self.orders == 0)
+        return plain._replace(
+            value=np.where(must, np.where(can_shut, -theta * self.most_spend, NEVER), plain.value),
+            price=np.where(must, self.high, plain.price),
+            sales=plain.sales * ~must,
+            spend=self.most_spend * must,
+        )
 
     def at_price(self, price: Floats, mu: Floats, theta: Numbers) -> Response:
         """The exact best response with advertising, at a given price within the range."""

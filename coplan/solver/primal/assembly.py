@@ -17,7 +17,8 @@ def assemble(domain: Domain, production: Floats, sales: Floats, spend: Floats, c
     production = np.where(production > noise, production, 0.0)
     sales = np.where((sales > noise) & (domain.seasonality > 0), sales, 0.0)
     sales = np.maximum(sales, domain.terms.orders)
-    spend = np.where(sales > 0, spend, 0.0)
+    given_spend = domain.terms.given_spend
+    spend = np.where(np.isnan(given_spend), spend * (sales > 0), given_spend)
     production = _exact_lots(domain, production, sales, noise)
     price = np.where(domain.terms.price_is_free[:, None], _highest_prices(domain, sales, spend), chosen_price)
     return Plan(domain.given, price, sales, production, (production > 0).astype(float), spend)
@@ -26,10 +27,15 @@ def assemble(domain: Domain, production: Floats, sales: Floats, spend: Floats, c
 def _exact_lots(domain: Domain, production: Floats, sales: Floats, noise: Floats) -> Floats:
     """Make each lot exactly what is sold and stocked, so that no rounding error is left in an empty store."""
     terms = domain.terms
-    stock = np.cumsum(terms.inflow + production - sales, axis=1)
-    stock = np.where(np.abs(stock - terms.least_stock) < noise, terms.least_stock, stock)
-    exact = sales + np.diff(stock, axis=1, prepend=0.0) - terms.inflow
-    return np.where((production > 0) & (np.abs(exact - production) < 2 * noise), exact, production)
+    stock = np.cumsum(terms.inflow + terms.on_arrival(production) - sales, axis=1)
+    for level in (np.zeros(()), terms.least_stock, terms.target_stock):
+        stock = np.where(np.abs(stock - level) < noise, level, stock)
+    exact = terms.at_start(sales + np.diff(stock, axis=1, prepend=0.0) - terms.inflow)
+    production = np.where((production > 0) & (np.abs(exact - production) < 2 * noise), exact, production)
+
+    whole = terms.rounded_down(production + terms.lot_step / 2)
+    production = np.where(np.abs(whole - production) < tuning.NEARLY_WHOLE * terms.lot_step, whole, production)
+    return np.where(terms.must_set_up & (terms.least_lot == terms.most_lot), terms.least_lot, production)
 
 
 def _highest_prices(domain: Domain, sales: Floats, spend: Floats) -> Floats:

@@ -5,7 +5,7 @@ import numpy as np
 from coplan.shapes import Bools, Floats
 from coplan.solver import tuning
 from coplan.solver.domain import Domain
-from coplan.solver.ranges import cheapest
+from coplan.solver.ranges import free_budget
 from coplan.solver.solution import Draft, Worth
 
 
@@ -13,7 +13,7 @@ def worth_for(domain: Domain, setup: Bools, capacity: Floats, dollar: float) -> 
     """A unit is worth what it costs from the cheapest setup so far; before the first, what it would cost then."""
     data = domain.data
     cost = data.unit_cost + data.capacity_use.T @ capacity
-    unit = cheapest(np.where(setup, cost, np.inf), data.holding_cost)
+    unit = domain.terms.cheapest(np.where(setup, cost, np.inf), data.holding_cost)
     return Worth(np.where(np.isinf(unit), cost, unit), capacity, dollar)
 
 
@@ -21,12 +21,12 @@ def draft_for(domain: Domain, setup: Bools, worth: Worth, price: Floats | None =
     """The best responses to the duals, as a draft. `price` (J,) is where the constant prices should start."""
     terms = domain.terms
     found = domain.respond(worth.unit, worth.dollar)
-    setup = setup & domain.may_set_up
-    supplied = np.logical_or.accumulate(setup, axis=1) | (terms.received > terms.least_stock)
+    setup = (setup & domain.may_set_up) | terms.must_set_up
+    supplied = terms.supplied(setup)
     if price is None:
         weight = domain.seasonality * (supplied & (found.sales > 0)) + tuning.TINY
         price = np.average(found.price, axis=1, weights=weight)
-    spend = found.spend * supplied
+    spend = found.spend * (supplied | domain.must_spend)
     if domain.budget_binds and terms.least_spend.any():
         spend = _ration(domain, worth, spend, supplied)
     return Draft(setup, np.where(terms.one_price[:, None], price[:, None], found.price), spend, worth)
@@ -35,17 +35,22 @@ def draft_for(domain: Domain, setup: Bools, worth: Worth, price: Floats | None =
 def lots_for(domain: Domain, setup: Bools, sales: Floats) -> Floats:
     """What each setup must make to cover the sales until the next, whatever the capacity. It may be nothing."""
     terms = domain.terms
-    due = np.maximum.accumulate(np.cumsum(sales - terms.inflow, axis=1) + terms.least_stock, axis=1)
+    locked = terms.least_lot * terms.must_set_up
+    uncovered = np.cumsum(sales - terms.inflow - terms.on_arrival(locked), axis=1) + terms.wanted_stock
+    due = np.maximum.accumulate(terms.at_start(np.maximum.accumulate(uncovered, axis=1)), axis=1)
+    is_open = setup & ~terms.must_set_up
     ends_a_run = np.ones_like(setup)
-    ends_a_run[:, :-1] = setup[:, 1:]
+    ends_a_run[:, :-1] = is_open[:, 1:]
     due_by_next = np.minimum.accumulate(np.where(ends_a_run, due, np.inf)[:, ::-1], axis=1)[:, ::-1]
     lots = np.zeros(domain.shape)
-    made = np.zeros(domain.shape[0])
+    made = np.zeros((domain.shape[0], 1))
     for t in range(domain.shape[1]):
-        short = due_by_next[:, t] - made
-        lots[:, t] = np.maximum(short, terms.least_lot[:, t]) * (setup[:, t] & (short > tuning.HAIR * made))
-        made += lots[:, t]
-    return lots
+        now = np.s_[:, t : t + 1]
+        short = due_by_next[now] - made
+        needed = is_open[now] & (short > tuning.HAIR * made)
+        lots[now] = np.maximum(terms.rounded_up(short), terms.least_lot[now]) * needed
+        made += lots[now]
+    return lots + locked
 
 
 def _ration(domain: Domain, worth: Worth, spend: Floats, supplied: Bools) -> Floats:
@@ -56,17 +61,17 @@ def _ration(domain: Domain, worth: Worth, spend: Floats, supplied: Bools) -> Flo
     eager_dollar = max(worth.dollar / 2, 1.0)  # so that cells on the verge of advertising ask too
     eager = domain.respond(worth.unit, eager_dollar)
     plain = domain.respond_without_advertising(worth.unit)
-    asking = supplied & (eager.spend > 0) & (least > 0)
+    asking = supplied & (eager.spend > 0) & (least > 0) & ~domain.must_spend
     wish = np.maximum(eager.spend * (eager_dollar / worth.dollar) ** (1 / (1 - exponent)), least)
     eager_gain = eager.value + eager_dollar * eager.spend - plain.value
     gain = eager_gain * (wish / np.where(asking, eager.spend, 1.0)) ** exponent
 
-    spend = np.where(least > 0, 0.0, spend)
+    spend = np.where((least > 0) & ~domain.must_spend, 0.0, spend)
     order = np.flatnonzero(asking)[np.argsort(-(gain[asking] / wish[asking]), kind="stable")]
     wishes = wish.flat[order]
     half_fits = np.cumsum(wishes) - wishes / 2 <= budget - spend.sum()
     needed_for_orders = gain.flat[order] > tuning.ENDLESS_SPEND
-    affordable = np.cumsum(least.flat[order]) <= budget * (1 + tuning.ROUNDING)
+    affordable = np.cumsum(least.flat[order]) <= free_budget(domain.given, domain.terms) * (1 + tuning.ROUNDING)
     chosen = order[(half_fits | needed_for_orders) & affordable]
     spend.flat[chosen] = wish.flat[chosen]
     return spend

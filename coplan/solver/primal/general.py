@@ -40,13 +40,13 @@ class _FixedSetups:
         self.domain = domain
         data, terms = domain.data, domain.terms
         self.program = program = Program()
-        self.setup = draft.setup & domain.may_set_up
+        self.draft = draft
+        self.setup = (draft.setup & domain.may_set_up) | terms.must_set_up
+        self.is_relaxed = draft.lots is None and bool(terms.lot_step.any())
         self._penalties: list[Linear] = []
         self._price_breaches()
 
-        kept_stock = np.minimum.accumulate(terms.least_stock[:, ::-1], axis=1)[:, ::-1]
-        supplied = np.logical_or.accumulate(self.setup, axis=1) | (terms.received > kept_stock)
-        self.markets = markets = Markets(program, domain, draft, supplied)
+        self.markets = markets = Markets(program, domain, draft, terms.supplied(self.setup))
         unwanted = self._breach_in_units(terms.orders > 0)
         self.market_rows = program.equal(markets.sales + markets.lost, markets.demand + unwanted)
 
@@ -55,10 +55,14 @@ class _FixedSetups:
         unmade = self._breach_in_units(walled.any(axis=1, keepdims=True) | first_period)
         dumped = self._breach_in_units(walled)
         self.factory = Factory(program, data, domain.quantity, domain.money, self._leeway)
-        self.factory.add_flows(
-            terms, markets.sales, decided(self.setup), np.full(domain.shape, np.inf), unmade - dumped
-        )
+        self.factory.is_primal = True
+        if draft.lots is not None:
+            nearest = terms.rounded_down(draft.lots + terms.lot_step / 2)
+            self.factory.given_lots = np.clip(nearest, terms.least_lot, terms.most_lot) * self.setup
+        any_lot = np.full(domain.shape, np.inf)
+        self.factory.add_flows(terms, markets.sales, decided(self.setup), any_lot, unmade - dumped)
         rules.add_rows(self.factory)
+        program.at_most(terms.least_lot * self.setup, self.factory.production, terms.lot_step > 0)
 
         self.budget = data.ad_budget if domain.budget_binds and markets.lift.varies.any() else None
         if self.budget:
@@ -105,14 +109,15 @@ class _FixedSetups:
         sales = markets.gamma * (markets.drafted + lift)
         terms = domain.terms
         lot = np.maximum(lots_for(domain, self.setup, sales), terms.least_lot * self.setup)
-        stock = np.cumsum(terms.inflow + lot - sales, axis=1)
+        stock = np.cumsum(terms.inflow + terms.on_arrival(lot) - sales, axis=1)
         wish = np.zeros(self.program.size)
         for variables, values in (
             (markets.volume, markets.drafted),
             (markets.lift, lift),
             (markets.sales, sales),
             (self.factory.production, lot),
-            (self.factory.stock, stock),
+            (self.factory.on_hand, stock),
+            (self.factory.backlog, -stock),
         ):
             present = variables.factors != 0
             wish[variables.columns[present]] = (values[..., None] / variables.factors)[present]
@@ -161,8 +166,11 @@ class _FixedSetups:
         used = data.capacity_use @ production + data.setup_time @ self.setup
         spare = data.capacity - used > tuning.SLIVER * domain.load[:, None]
         capacity_worth = np.maximum(self._duals(answer.y, self.factory.capacity_rows), 0.0) * ~spare
+        if self.draft.lots is not None:  # whole lots cannot follow capacity, so its worth is the draft's
+            is_rigid = data.uses @ (domain.terms.lot_step > 0)
+            capacity_worth = np.where(is_rigid, self.draft.worth.capacity, capacity_worth)
         all_spent = self.budget and self.unspent.value(values) < tuning.SLIVER * self.budget
         dollar = self._dollar(answer.y) if all_spent else 1.0
         worth = Worth(-self._duals(answer.y, self.factory.balance_rows), capacity_worth, dollar)
         breached = bool(np.any(x[self.penalty > 0] > 0))
-        return Solution(plan, worth, settled=answer.converged and not breached)
+        return Solution(plan, worth, settled=answer.converged and not breached and not self.is_relaxed)

@@ -38,9 +38,10 @@ class Markets:
         # Beyond the price that ends plain demand, and under a minimum spend, a cell is either advertised or not.
         past_choke = np.where(one_price, self.drafted, most) < -tuning.ROUNDING * data.alpha[:, None]
         either_or = past_choke | (terms.least_spend > 0)
-        advertised = supplied & (domain.most_spend > 0) & ((draft.spend > 0) | ~either_or)
+        advertised = supplied & (domain.most_spend > 0) & ((draft.spend > 0) | ~either_or) | domain.must_spend
         least = np.where(advertised | one_price, least, np.maximum(least, 0.0))
-        may_close = data.allow_lost_sales | (~one_price & (least <= 0))
+        given_lift = domain.lift(domain.most_spend * domain.must_spend)
+        may_close = data.allow_lost_sales | (~one_price & (least + given_lift <= 0))
         closed = (past_choke & ~advertised) | (~supplied & may_close)
         self.gamma = np.where(closed, 0.0, domain.seasonality)
         selling = self.gamma > 0
@@ -55,7 +56,7 @@ class Markets:
         own = program.number(volume_unit, least * ~one_price, most * ~one_price, money)
         shared = program.number(volume_unit, (least * one_price)[:, :1], (most * one_price)[:, :1], money)
         self.volume = own + shared if one_price.any() else own
-        most_spend = domain.most_spend * (tuning.RANGE_SLACK if domain.budget_binds else 1.0)
+        most_spend = domain.most_spend * np.where(domain.budget_binds & ~domain.must_spend, tuning.RANGE_SLACK, 1.0)
         most_lift = domain.lift(most_spend) * advertised
         least_lift = domain.lift(terms.least_spend) * advertised
         lift_unit = np.minimum(volume_unit, most_lift)

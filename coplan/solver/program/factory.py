@@ -20,7 +20,10 @@ def no_leeway(field: str, unit: Floats, where: Bools) -> Amount:
 
 
 class Factory:
-    """`setup`, `production` and `stock` are (J, T). `quantity` and `money` are each product's typical ones, (J, 1)."""
+    """`setup`, `production` and `stock` are (J, T), and `stock` is `on_hand` less `backlog`.
+
+    `quantity` and `money` are each product's typical ones, (J, 1).
+    """
 
     def __init__(
         self, program: Program, data: Arrays, quantity: Floats, money: Floats, leeway: Leeway = no_leeway
@@ -31,6 +34,8 @@ class Factory:
         self.money = money[:, None]
         self.leeway = leeway
         self.capacity_rows = np.full(data.capacity.shape, NO_ROW)
+        self.is_primal = False  # if so, the program can have no whole variables
+        self.given_lots: Floats | None = None
         self._costs: list[Linear] = []
 
     def add_flows(self, terms: Terms, sales: Linear, choices: Ints, most_lot: Floats, windfall: Amount = 0.0) -> None:
@@ -42,13 +47,19 @@ class Factory:
         self.sales = sales
         self.setup = program.whole((choices == SETUP) * 1.0, (choices != NO_SETUP) * 1.0)
         self.production = program.number(self.quantity, 0.0, np.where(choices == NO_SETUP, 0.0, most_lot), self.money)
-        self.stock = program.number(self.quantity, np.zeros(data.shape), np.inf, self.money)
+        self.most_lot = np.where(choices == NO_SETUP, 0.0, most_lot)
+        self.on_hand = self.stock = program.number(self.quantity, np.zeros(data.shape), np.inf, self.money)
+        self.backlog = program.number(self.quantity, 0.0, np.maximum(-terms.least_stock, 0.0), self.money)
+        if self.backlog.varies.any():
+            self.stock = self.on_hand - self.backlog
         is_open = choices == OPEN
         program.at_most(self.production, self.setup * np.where(is_open, most_lot, 0.0), is_open)
-        at_hand = self.stock.delayed(1) + self.production + terms.inflow + windfall
+        at_hand = self.stock.delayed(1) + self.production.delayed(terms.lead) + terms.inflow + windfall
+        if terms.lead.any():
+            at_hand += self.leeway("lead_time", self.quantity, np.arange(data.shape[1]) < terms.lead[:, None])
         self.balance_rows = program.equal(at_hand, sales + self.stock)
         self.pay(self.production * data.unit_cost)
-        self.pay(self.stock * data.holding_cost)
+        self.pay(self.on_hand * data.holding_cost)
         self.pay(self.setup * data.setup_cost)
 
     def keep(self, field: str, small: Amount, large: Amount, where: Bools) -> None:

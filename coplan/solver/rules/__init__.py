@@ -6,15 +6,20 @@ from coplan.model.arrays import Arrays
 from coplan.solver.program.factory import Factory
 from coplan.solver.rules.advertising import Advertising, MinimumSpend
 from coplan.solver.rules.all_served import AllServed
+from coplan.solver.rules.backlog import Backlog
 from coplan.solver.rules.base import Rule
 from coplan.solver.rules.capacity import Capacity, Overtime, SetupTime
 from coplan.solver.rules.constant_price import ConstantPrice
+from coplan.solver.rules.lead_time import LeadTime, Receipts
+from coplan.solver.rules.locks import LockedAdvertising, LockedPrice, LockedProduction
+from coplan.solver.rules.lot_multiple import LotMultiple
 from coplan.solver.rules.max_stock import MaximumStock
 from coplan.solver.rules.min_lot import MinimumLot
 from coplan.solver.rules.min_stock import MinimumStock
 from coplan.solver.rules.opening_stock import OpeningStock
 from coplan.solver.rules.orders import Orders
 from coplan.solver.rules.price_limits import PriceLimits
+from coplan.solver.rules.target_stock import TargetStock
 from coplan.solver.terms import Terms
 
 RULES: list[Rule] = [
@@ -31,6 +36,14 @@ RULES: list[Rule] = [
     MinimumStock(),
     MaximumStock(),
     MinimumLot(),
+    LotMultiple(),
+    LeadTime(),
+    Receipts(),
+    Backlog(),
+    TargetStock(),
+    LockedProduction(),
+    LockedPrice(),
+    LockedAdvertising(),
 ]
 
 
@@ -43,7 +56,9 @@ def all_among(data: Arrays, supported: Collection[type[Rule]]) -> bool:
     return all(type(rule) in supported for rule in active_rules(data))
 
 
-def rule_for(field: str) -> Rule:
+def rule_for(limit: str) -> Rule:
+    """A limit is named by its field, and by more words if the field has several."""
+    field = limit.split()[0]
     return next(rule for rule in RULES if field in rule.fields)
 
 

@@ -28,6 +28,11 @@ def largest_lots(data: Arrays, room: Floats, products: Ints, set_up: Bools | boo
     return lots
 
 
+def load_of(data: Arrays, product: int, lots: Floats) -> Floats:
+    """(R, T) what one product's (T,) lots take, with their setups."""
+    return np.outer(data.capacity_use[:, product], lots) + np.outer(data.setup_time[:, product], lots > 0)
+
+
 def typical_load(data: Arrays, quantity: Floats) -> Floats:
     """(R,) what a period takes of each resource, if each product makes its (J,) quantity. It is never 0."""
     load = data.capacity_use @ quantity + data.setup_time.sum(axis=1)
@@ -83,6 +88,9 @@ def _causes(data: Arrays, resource: int) -> str:
         "sales that may not be lost": not data.allow_lost_sales,
         "stock limits": data.min_stock[users].any(),
         "minimum lots": data.min_lot[users].any(),
+        "lot multiples": data.lot_multiple[users].any(),
+        "locked prices": not data.allow_lost_sales and not np.isnan(data.locked_price[users]).all(),
+        "locked production": np.any(data.locked_production[users] > 0),
         "their setups": data.setup_time[resource].any(),
     }
     *first, last = [cause for cause, present in causes.items() if present] or ["the limits"]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from coplan.model import Model
-from coplan.model.arrays import Arrays
+from coplan.model.arrays import Arrays, delayed
 from coplan.plan import TOLERANCE
 from coplan.solver import tuning
 from coplan.solver.solution import Solution
@@ -20,6 +20,8 @@ class Margins:
         self.price = np.nan_to_num(plan.price)
         self.unit_worth = solution.worth.unit
         self.unit_cost = data.unit_cost + data.capacity_use.T @ solution.worth.capacity  # capacity included
+        self.lot_margin = delayed(self.unit_worth, -data.lead_time) - self.unit_cost  # from starting one more unit
+        self.dollar_worth = solution.worth.dollar
 
         worth_later = np.zeros(data.shape)
         worth_later[:, :-1] = self.unit_worth[:, 1:]
@@ -27,6 +29,8 @@ class Margins:
 
         self.at_orders = (data.min_sales > 0) & (plan.sales <= data.min_sales * (1 + TOLERANCE))
         self.at_ceiling = self.price >= data.max_price * (1 - TOLERANCE)
+        locked = ~np.isnan(data.locked_price)
+        self.price_is_locked = np.where(data.constant[:, None], locked.any(axis=1, keepdims=True), locked)
         self._price_effects()
 
     def _price_effects(self) -> None:

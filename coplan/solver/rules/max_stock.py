@@ -26,14 +26,17 @@ class MaximumStock(Rule):
 
     def add_rows(self, factory: Factory) -> None:
         most = factory.data.max_stock
-        factory.keep("max_stock", factory.stock, most, where=np.isfinite(most))
+        factory.keep("max_stock", factory.on_hand, most, where=np.isfinite(most))
 
     def explain(self, shortfall: Shortfall, model: Model, data: Arrays) -> Problem:
         most = data.max_stock[shortfall.item, shortfall.period]
         needed = figure(most + shortfall.amount, 1)
+        causes = ["opening stock", "minimum lot"]
+        causes += ["receipts"] * bool(data.receipts[shortfall.item].any())
+        causes += ["lot multiple"] * bool(data.lot_multiple[shortfall.item])
         message = (
             f"stock cannot be brought below {needed}, and the maximum is {figure(most)}. "
-            f"Raise the maximum stock to {needed}, or lower the opening stock, minimum lot or minimum price."
+            f"Raise the maximum stock to {needed}, or lower the {', '.join(causes)} or minimum price."
         )
         return product_problem(model, shortfall, message)
 

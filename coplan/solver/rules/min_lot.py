@@ -36,5 +36,5 @@ class MinimumLot(Rule):
 
     def bindings(self, margins: Margins) -> Iterator[Binding]:
         lot = margins.data.min_lot[:, None] * margins.plan.setup
-        binds = (lot > 0) & (margins.plan.production <= lot + margins.near)
-        yield Binding("min_lot", binds, margins.unit_cost - margins.unit_worth, lot)
+        binds = (lot > 0) & np.isnan(margins.data.locked_production) & (margins.plan.production <= lot + margins.near)
+        yield Binding("min_lot", binds, -margins.lot_margin, lot)

@@ -24,5 +24,6 @@ class PriceLimits(Rule):
     def bindings(self, margins: Margins) -> Iterator[Binding]:
         floor = margins.data.min_price
         at_floor = (floor > 0) & (margins.price <= floor * (1 + TOLERANCE))
-        yield Binding("max_price", margins.at_ceiling & ~margins.pinned, margins.gain_by_price, margins.price)
-        yield Binding("min_price", at_floor, -margins.gain_by_price, margins.price)
+        is_open = ~margins.price_is_locked
+        yield Binding("max_price", margins.at_ceiling & ~margins.pinned & is_open, margins.gain_by_price, margins.price)
+        yield Binding("min_price", at_floor & is_open, -margins.gain_by_price, margins.price)

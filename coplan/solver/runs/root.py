@@ -26,6 +26,7 @@ SUPPORTED_RULES = (
     rules.MinimumSpend,
     rules.OpeningStock,
     rules.MinimumStock,
+    rules.LockedPrice,
 )
 
 
