@@ -132,7 +132,7 @@ class _Advertised:
         return (np.maximum(lift, 0.0) / self.delta) ** (1 / self.r)
 
     def most_spend(self, cost: Floats) -> Floats:
-        most = np.full(cost.shape, self.budget)
+        most: Floats = np.full(cost.shape, self.budget)
         top = self.ceiling
         if self.curve.straight:
             may_start_afresh = self.is_free & np.isnan(self.given).all(axis=1, keepdims=True)

@@ -175,7 +175,7 @@ NEIGHBOURHOOD_PERIODS = (5, 9)
 NEIGHBOURHOOD_NOISE = 0.7
 NEIGHBOURHOOD_SHARE_OF_GAP = 0.1
 NEIGHBOURHOOD_CHAIN = 3  # searched one after another, before the two threads compare plans
-NEIGHBOURHOOD_PATIENCE = 3
+NEIGHBOURHOOD_PATIENCE = 3  # rounds, for each full LARGE_CELLS: a smaller model is left to the master's own search
 LEAST_FLIP_COST = 0.1  # of a setup's cost, so that chance still has a say among the cheapest
 
 MOST_REPAIRS = 7
@@ -257,7 +257,8 @@ _NO_HEURISTICS = {
     "mip_find_analytic_centre": False,
     "mip_allow_cut_separation_at_nodes": False,
 }
-PROVING = _NO_HEURISTICS | {"mip_pscost_minreliable": 2}  # for a large program whose plan is already good
+# A large program starts from a plan, and RINS, which searches near that plan, is the one heuristic that pays.
+PROVING = _NO_HEURISTICS | {"mip_heuristic_run_rins": True, "mip_heuristic_effort": 0.05, "mip_pscost_minreliable": 1}
 # A small program is solved several times faster by plain branching than with the aids meant for hard ones.
 PLAIN_BRANCHING = _NO_HEURISTICS | {"mip_allow_restart": False, "mip_pool_soft_limit": 1, "mip_pscost_minreliable": 0}
 

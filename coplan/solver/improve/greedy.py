@@ -1,7 +1,8 @@
 """First plans under every rule, made by planning one product after another in the capacity that is left.
 
-Each first takes only what it cannot do without, so that there is room for all. Then each plans again for profit. No
-primal is needed, so a plan comes quickly at any size. It does not advertise.
+Each first takes only what it cannot do without, so that there is room for all. Then each plans again for profit, the
+smallest first: if room runs short, a large product can raise its price a little, where a small one would lose it all.
+No primal is needed, so a plan comes quickly at any size. It does not advertise.
 """
 
 import numpy as np
@@ -57,7 +58,7 @@ class Greedy:
         stride = tuning.GREEDY_BOLDNESS * typical_prices(domain) / domain.load[:, None]
         excess = np.zeros(data.capacity.shape)
         try:
-            for j in self.order:
+            for j in self.order[::-1]:
                 self._plan(j, np.maximum(prices + stride * excess, 0.0))
                 excess += self._load_of(j) - shares[:, j, None] * (data.capacity + overtime)
         finally:  # it is a plan at every step, so also when time runs out

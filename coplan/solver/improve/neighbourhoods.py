@@ -26,8 +26,10 @@ def search_neighbourhoods(root: Relaxation, record: Record, rough: Solution, sol
         always = np.all((columns.setups > 0) | ~known, axis=1)
         ever = np.any((columns.setups > 0) & known, axis=1)
         _solve(domain, always, ever & ~always, rough, solver, record)
+    patience = tuning.NEIGHBOURHOOD_PATIENCE * (domain.choices.size // tuning.LARGE_CELLS)
+    if not patience:
+        return
     costs = root.costs_of_deciding()
-    patience = tuning.NEIGHBOURHOOD_PATIENCE * max(domain.choices.size // tuning.LARGE_CELLS, 1)
     seed = fruitless = 0
     while record.best and not record.closed and fruitless < patience:
         before = record.profit

@@ -152,7 +152,7 @@ class Master:
     def _earn_only_when_supplied(self, program: Program) -> None:
         """With no price ceiling, every cut allows some revenue from no sales. There is none before the first setup."""
         domain, terms = self.domain, self.domain.terms
-        unsupplied = ~terms.supplied(np.zeros(domain.shape, dtype=bool)).any(axis=1)
+        unsupplied = terms.supplied(np.zeros(domain.shape, dtype=bool)).sum(axis=1) == 0
         most = self.cuts.most_revenue()
         uncapped = unsupplied[:, None] & np.isinf(domain.high) & np.isfinite(most)
         for j in np.flatnonzero(uncapped.any(axis=1)):

@@ -116,10 +116,11 @@ class _Moments:
         if block.cells.advertised:
             feature[-1] = running_sum(run.response.spend[:span])
             self.spent_before += np.sum(self.first_setup[m] * run.opening.spent, axis=0)
+        weighted: Floats
         if block.stocked:  # a first run makes less, by the opening stock that it inherits
             as_first = feature.copy()
             as_first[: self.resources] -= block.use[:, None] * run.opening.left
-            weighted: Floats = later * feature + first * as_first
+            weighted = later * feature + first * as_first
             square = self._square(later, feature) + self._square(first, as_first)
         else:
             weighted = flow * feature
