@@ -27,6 +27,7 @@ from coplan.solver.decomposition.warm_up import compile_loops
 
 GAP = 1e-3
 SCIP_GAP = 1e-5
+PATIENCE = 10
 NOISE = 2e-5
 SHAPES = ((1, 4), (2, 3), (2, 3), (2, 4), (3, 3))
 PATHS = {  # the tuned numbers that send a small model down each
@@ -60,6 +61,14 @@ def _discards() -> Iterator[list[logging.LogRecord]]:
         log.removeHandler(handler)
 
 
+def scip_answer(model: Entry, seconds: float) -> ScipResult:
+    """With no plan a bound could not be checked, so SCIP then gets far longer to find one."""
+    scip = solve_scip(model, SCIP_GAP, seconds)
+    if scip.status == "time_limit" and scip.profit is None:
+        return solve_scip(model, SCIP_GAP, PATIENCE * seconds, first_plan=True)
+    return scip
+
+
 def verdict(model: Entry, scip: ScipResult, seconds: float, solver: str = "HiGHS") -> str:
     """How coplan's answer stands to SCIP's. It raises an `AssertionError` on a fault."""
     try:
@@ -86,12 +95,12 @@ def _compare(seed: int, seconds: float) -> tuple[str, str]:
     model = mixed_model(seed)
     path = list(PATHS)[seed % len(PATHS)]
     try:
-        scip = solve_scip(model, SCIP_GAP, seconds)
+        scip = scip_answer(model, seconds)
     except (ValueError, RuntimeError) as failure:
         return "unchecked", f"seed {seed}: SCIP: {failure}"
     try:
         with along(path):
-            outcome = verdict(model, scip, 10 * seconds)
+            outcome = verdict(model, scip, PATIENCE * seconds)
     except Exception as fault:
         return "fault", f"seed {seed}, by {path}: {fault!r}"
     return outcome, "" if outcome in ("optimal", "infeasible") else f"seed {seed}, by {path}: {outcome}"

@@ -135,8 +135,7 @@ class _Advertised:
         most: Floats = np.full(cost.shape, self.budget)
         top = self.ceiling
         if self.curve.straight:
-            may_start_afresh = self.is_free & np.isnan(self.given).all(axis=1, keepdims=True)
-            most = np.minimum(most, np.where(may_start_afresh, self._break_even(), np.inf))
+            most = np.minimum(most, np.where(self.is_free, self._break_even(), np.inf))
         if self.curve.reaches_zero:
             choke = self.curve.price(-self.delta * most**self.r)
             top = np.minimum(top, np.maximum(choke, self.floor))
@@ -190,7 +189,8 @@ class _Advertised:
 
         least_lift = self.selling * self.forced / self.gamma + np.maximum(beta * self.floor - alpha, 0.0)
         to_move_forced = np.maximum(self.spend_for(least_lift), self.least) * (self.forced > 0)
-        stake = to_move_forced.sum(axis=1, keepdims=True) + gamma.shape[1] * earned.max(axis=1, keepdims=True)
+        unavoidable = np.where(np.isnan(self.given), to_move_forced, self.given)
+        stake = unavoidable.sum(axis=1, keepdims=True) + gamma.shape[1] * earned.max(axis=1, keepdims=True)
         possible = earned >= -stake
         highest = np.where(possible, spend[:, 1:], 0.0).max(axis=1, keepdims=True)
         return np.where(possible[:, -1:], np.inf, highest)

@@ -14,10 +14,10 @@ MARKETING += ("ads_low", "ads_high", "ads_strong", "ads_minimum", "ads_unlimited
 
 
 def agree(model, **options):
-    """Whether there is a plan, once the answers are known to agree. SCIP stops early only if it has one."""
+    """Whether there is a plan, once the answers are known to agree. A bound that SCIP cannot check is a failure."""
     scip = solve_scip(model, 1e-5, 1)
     if scip.status == "time_limit" and scip.profit is None:
-        scip = solve_scip(model, 1e-5, 60, first_plan=True)
+        scip = solve_scip(model, 1e-5, 120, first_plan=True)
     outcome = verdict(model, scip, 60, **options)
     assert outcome == ("infeasible" if scip.status == "infeasible" else "optimal")
     return outcome == "optimal"

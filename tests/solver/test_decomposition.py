@@ -12,7 +12,7 @@ from benchmarks.models import PRODUCT_RULES, random_model
 from benchmarks.plants import make_plant
 from benchmarks.scip import solve_scip
 from coplan.schema import model_from_dict
-from coplan.solver import team
+from coplan.solver import team, tuning
 from coplan.solver.clock import Clock
 from coplan.solver.decomposition.duals import Relaxation
 from coplan.solver.decomposition.revenue import Revenue
@@ -23,8 +23,9 @@ from tests.solver.helpers import domain_of, solved
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_dynamic_program_is_exact_for_one_product_under_all_its_rules(seed):
+def test_the_dynamic_program_is_exact_for_one_product_under_all_its_rules(seed, monkeypatch):
     """Its line is its own, so capacity is only a limit on the lot."""
+    monkeypatch.setattr(tuning, "FINE_STEP", 0)
     others = [*PRODUCT_RULES, "served", "fixed", "varying", "exponential", "setup_time", "shutdown"]
     model = random_model(seed, set(random.Random(seed).sample(others, 2 + seed % 6)), 1, 5)
     domain, scip = domain_of(model), solve_scip(model, 1e-6, 20)
