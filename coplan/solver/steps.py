@@ -97,8 +97,9 @@ class Steps:
         if self.prices_given and self.suits_master and not record.over:
             search_neighbourhoods(decomposition.rough, record, self.rough, self.solver)
             return
+        rounds = tuning.ROUNDS_BEFORE_MASTER + self.cells // tuning.CELLS_PER_EXTRA_ROUND
         for turn in itertools.count():
-            if record.over or (self.suits_master and turn == tuning.ROUNDS_BEFORE_MASTER):
+            if record.over or (self.suits_master and turn == rounds):
                 return
             effort = tuning.EFFORT_GROWTH**turn
             decomposition.improve(tuning.FIRST_WINDOWS * effort)

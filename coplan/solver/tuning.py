@@ -41,9 +41,10 @@ LARGE_CELLS = 300  # beyond this a master is too slow to help
 LARGE_CELLS_AT_GIVEN_PRICES = 3000  # as it then needs no cuts
 SLOW_PRIMAL_CELLS = 5000  # beyond this a quick plan is worth making before the primal's
 MOST_EASED_CELLS = 3000  # up to this, shadow prices get a primal of their own
-ROUNDS_BEFORE_MASTER = 4  # of dives and branching, each with more effort than the last
+ROUNDS_BEFORE_MASTER = 3  # of dives and branching, each with more effort than the last
+CELLS_PER_EXTRA_ROUND = 60  # the larger the master, the later it is the better bet
 EFFORT_GROWTH = 2
-FIRST_WINDOWS = 3  # pairs of dives in the first round
+FIRST_WINDOWS = 4  # pairs of dives in the first round
 FIRST_NODES = 30
 CUTOFF_SHARE_OF_GAP = 0.98  # a little is kept in hand for rounding
 RESPONSE_SHARE_OF_GAP = 0.01  # what the proof of the best responses may cost
@@ -64,7 +65,8 @@ NEWS_SECONDS = 0.1  # between reports of progress, when there is some
 HEARTBEAT_SECONDS = 0.5  # and when there is none
 SWITCH_SECONDS = 2e-4
 COMPILE_POLL_SECONDS = 0.05
-LONGEST_COMPILE_SECONDS = 180  # after which the process that was compiling is taken to have died
+COMPILE_PULSE_SECONDS = 1.0  # between the signs of life of the process that compiles
+LONGEST_SILENCE_SECONDS = 15  # after which it is taken to have died
 SEARCH_AFTER_COMPILE_SECONDS = 10
 
 # Work is counted in seconds of a nominal, slow computer. Only the ratios matter.
@@ -141,10 +143,14 @@ MOST_BLEND_SWEEPS = 100
 BLEND_SHARE_OF_PROMISE = 0.05
 OVER_RELAXATION = 1.5
 
-NODE_STEPS = 8
+NODE_STEPS = 5
+TREE_BOLDNESS = 4  # times the root's: prices must move further once setups are decided
 NODE_SHARE_OF_GAP = 0.05
 NODES_PER_DIVE = 10
-LEAST_DOUBT = 0.01  # a setup whose weight is nearer than this to 0 or 1 is not branched on
+LEAST_DOUBT = 0.01  # a split that leaves less weight than this on one side is not made
+SETUP_SPLITS = 2  # tried at each node. More cost more time than they saved
+PRICE_SPLITS = 1
+LOT_SPLITS = 1
 
 # ---- Finding plans ----------------------------------------------------------------------------------------------
 
@@ -167,6 +173,7 @@ DIVE_BLEND_PRECISION = 1e-3
 WINDOW_SHARE = 1 / 3  # of the periods. Freeing all of them, or only some products, gained less
 SHORTEST_WINDOW = 5
 WINDOW_STEPS = 3
+WINDOW_BOLDNESS = (1, 40)  # times the root's, by chance: where one product fills a line, prices must swing far
 SIZE_NOISE = 0.5  # varies the order of each dive
 
 NEIGHBOURHOOD_SETUPS = 48  # so many take a MILP about a tenth of a second

@@ -44,6 +44,7 @@ class Relaxation:
         self.boldness = boldness
         self.precision = rough_precision(domain, record)
         self.possible = np.ones(len(revenue.bands.owner), dtype=bool)  # the bands that are not ruled out
+        self._latest_bound = np.inf
         self.everyone = np.arange(domain.shape[0])
         self._typical_stride = typical_prices(domain) / domain.load[:, None]
 
@@ -69,12 +70,37 @@ class Relaxation:
         if not every_band and np.isinf(plans.worth[best]).any():
             plans.plan(np.flatnonzero(np.isinf(plans.worth[best])), self.possible)
             best = plans.best_bands(self.everyone)
-        profits = plans.profits(self.everyone)
-        found = np.flatnonzero(np.isfinite(profits))
-        self.columns.add(found, plans.steps[found], profits[found], best[found])
+        profits = self._keep_plans(self.everyone, best)
         load = data.capacity_use @ plans.steps["lot"] + data.setup_time @ plans.steps["setup"]
         supply = self._worth_of_supply(prices)
-        return Value(float(plans.worth[best].sum()) + supply, float(profits.sum() - np.sum(prices * load)) + supply)
+        self._latest_bound = float(plans.worth[best].sum()) + supply
+        return Value(self._latest_bound, float(profits.sum() - np.sum(prices * load)) + supply)
+
+    def _keep_plans(self, products: Ints, bands: Ints) -> Floats:
+        """Add the products' latest plans to the columns, and return what they earn."""
+        profits = self.plans.profits(products)
+        found = np.isfinite(profits)
+        self.columns.add(products[found], self.plans.steps[products[found]], profits[found], bands[found])
+        return profits
+
+    def rule_out_bands(self, cutoff: float) -> float:
+        """After trying every band: drop those that take the bound to the cutoff, and return their highest bound."""
+        plans = self.plans
+        best = plans.worth[plans.best_bands(self.everyone)]
+        bound = self._latest_bound - (best[plans.revenue.bands.owner] - plans.worth)
+        hopeless = self.possible & (bound <= cutoff)
+        if hopeless.any():
+            self.possible = self.possible & ~hopeless
+            self.columns.forget(self.everyone, ~self.possible[self.columns.band])
+        return float(bound[hopeless].max(initial=-np.inf))
+
+    def estimate(self, product: int, enough: float) -> float:
+        """A guess at the best value after one product's plans were narrowed, from planning only that one again."""
+        products = np.array([product])
+        self.plans.charge(products, self.prices, self.precision)
+        self.plans.plan(products, self.possible)
+        has_plan = np.isfinite(self._keep_plans(products, self.plans.best_bands(products))).all()
+        return self.blend(enough) if has_plan else -np.inf
 
     def _likely_bands(self) -> Bools:
         """Those in the blend, and the neighbours of the weightiest. All are likely for a product with no plan yet."""

@@ -66,7 +66,7 @@ class ProductPlans:
 
     def fit_within(self, products: Ints, most_lot: Floats) -> None:
         """Hold the products' lots to these (products, T) sizes. An open setup is barred where no lot fits."""
-        least = self.domain.terms.least_lot[products]
+        least = self.stages["least_lot"][products]
         fits = most_lot >= least * (1 - tuning.ROUNDING)
         choices = self.choices[products]
         self.choices[products] = np.where(fits | (choices == SETUP), choices, NO_SETUP)

@@ -38,15 +38,26 @@ def compile_loops() -> None:
         return
     with suppress(OSError):
         _CACHE.mkdir(exist_ok=True)
-        for stale in _CACHE.glob(f"*.py{sys.version_info.major}{sys.version_info.minor}*.nb?"):
+        compiled = _CACHE.glob(f"*.py{sys.version_info.major}{sys.version_info.minor}*.nb?")
+        for stale in (*compiled, *_CACHE.glob(f"loops.{sys.implementation.cache_tag}.*.done")):
             stale.unlink()
+    finished = threading.Event()
+    pulse = threading.Thread(target=_show_life, args=[finished])
+    pulse.start()
     try:
         _run_each_loop()
         with suppress(OSError):
             _marker("done").touch()
     finally:
-        with suppress(OSError):
-            _marker("started").unlink()
+        finished.set()
+        pulse.join()
+
+
+def _show_life(finished: threading.Event) -> None:
+    with suppress(OSError):
+        while not finished.wait(tuning.COMPILE_PULSE_SECONDS):
+            _marker("started").touch()
+        _marker("started").unlink()
 
 
 def _run_each_loop() -> None:
@@ -102,5 +113,5 @@ def _compile_elsewhere() -> None:
 
 def _is_compiling() -> bool:
     with suppress(OSError):
-        return time.time() - _marker("started").stat().st_mtime < tuning.LONGEST_COMPILE_SECONDS
+        return time.time() - _marker("started").stat().st_mtime < tuning.LONGEST_SILENCE_SECONDS
     return False

@@ -33,6 +33,7 @@ def _dive(root: Relaxation, seed: int, record: Record) -> None:
     products, periods = domain.shape
     chance = np.random.default_rng(seed)
     relaxation = root.copy(record)
+    relaxation.boldness *= np.exp(chance.uniform(*np.log(tuning.WINDOW_BOLDNESS)))
     if record.best:
         length = max(int(tuning.WINDOW_SHARE * periods), tuning.SHORTEST_WINDOW)
         middle = chance.integers(periods)
