@@ -6,21 +6,36 @@ import numpy as np
 
 from coplan.errors import InputError, Problem
 from coplan.model import Model, Product
-from coplan.model.arrays import Arrays
+from coplan.model.arrays import Arrays, spread
 from coplan.model.curves import Array
 
 _DEMAND_SIDE = ("beta", "midpoint", "today_price", "today_volume", "elasticity", "min_price", "max_price", "ad_effect")
+_MARKETING_LOCKS = ("locked_price", "locked_advertising")
 
 
 def at_todays_prices(model: Model) -> Model:
-    """Each product that has a price today keeps it, whatever its price limits."""
-    products = [
-        replace(product, min_price=product.today_price or 0.0, max_price=product.today_price)
-        if has_todays_price(product)
-        else product
-        for product in model.products
-    ]
+    """Each product that has a price today keeps it, whatever its price limits. A locked price stays as it is."""
+    products = [_at_todays_price(p, model) if has_todays_price(p) else p for p in model.products]
     return replace(model, products=products)
+
+
+def _at_todays_price(product: Product, model: Model) -> Product:
+    locks = spread(product.locked_price, len(model.periods), np.nan)
+    if np.isnan(locks).all():
+        return replace(product, min_price=product.today_price or 0.0, max_price=product.today_price)
+    if model.pricing == "constant":  # its one price is decided
+        return product
+    prices = tuple(np.where(np.isnan(locks), product.today_price or 0.0, locks).tolist())
+    return replace(product, min_price=prices, max_price=prices)
+
+
+def without_advertising(model: Model) -> Model:
+    """Nothing is spent but what is locked."""
+    spends = np.nan_to_num(Arrays.of(model).locked_advertising)
+    if not spends.any():
+        return replace(model, ad_budget=0.0)
+    rows = zip(model.products, spends.tolist(), strict=True)
+    return replace(model, products=[replace(product, locked_advertising=tuple(row)) for product, row in rows])
 
 
 def has_todays_price(product: Product) -> bool:
@@ -36,10 +51,12 @@ def uncoordinated(model: Model, budget: float) -> tuple[Model, float]:
     for j in np.flatnonzero(~np.isfinite(volume).all(axis=1))[:1]:
         message = "With no unit cost, marketing's best price on this curve is 0. Enter a unit cost or a minimum price."
         raise InputError(Problem(message, product=model.products[j].name))
-    spend = split_budget(budget, price * volume * (data.ad_effect[:, None] > 0), data.ad_minimum)
+    locked = np.nan_to_num(data.locked_advertising)
+    is_open = np.isnan(data.locked_advertising) & (data.ad_effect[:, None] > 0)
+    spend = locked + split_budget(max(budget - locked.sum(), 0.0), price * volume * is_open, data.ad_minimum)
     demand = data.demand(price, spend)
     size = np.where(demand.any(axis=1), demand.max(axis=1), 1.0)
-    blank: dict = dict.fromkeys((*_DEMAND_SIDE, "forecast"))
+    blank: dict = dict.fromkeys((*_DEMAND_SIDE, *_MARKETING_LOCKS, "forecast"))
     products = [
         replace(product, demand="fixed", alpha=size[j], seasonality=demand[j] / size[j], price=price[j], **blank)
         for j, product in enumerate(model.products)

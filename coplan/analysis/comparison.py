@@ -9,11 +9,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from coplan.analysis.baselines import at_todays_prices, has_todays_price, marketing_prices, uncoordinated
+from coplan.analysis.baselines import (
+    at_todays_prices,
+    has_todays_price,
+    marketing_prices,
+    uncoordinated,
+    without_advertising,
+)
 from coplan.analysis.figure import Figure, solve_finely
 from coplan.errors import CoplanError, InfeasibleError
 from coplan.model import Model
 from coplan.model.arrays import Arrays
+from coplan.model.locks import NEAR
 from coplan.result import Progress, Result
 from coplan.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Settings, settings_for
 from coplan.wording import Say, amount, count, decimals, progress_text, round_up
@@ -112,6 +119,8 @@ def compare_with(model: Model, settings: Settings, progress: Say | None, solved:
     findings = {name: _finding(name, found.rival_of(name), found[name]) for name in strategies if name in _WORTH}
     if not advertised:
         findings["no_advertising"] = "This plan has no advertising. To test some, enter a budget and its effect (δ)."
+    elif not np.isnan(own.plan.data.locked_advertising).any():
+        findings["no_advertising"] = "All advertising is locked. To see what it is worth, clear the locks."
     return replace(found, findings=findings)
 
 
@@ -143,14 +152,31 @@ class _Study:
             if strategy == "today":
                 free = sum(not has_todays_price(p) and p.demand != "fixed" for p in model.products)
                 note = f"The best prices are used for the {count(free, 'product')} with no price today." * bool(free)
+                note += " Locked prices are kept." * _has_locked_prices(model)
                 return self._at_given_prices(strategy, at_todays_prices(model), note=note)
-            change: dict[str, Any] = {"ad_budget": 0.0} if strategy == "no_advertising" else {"pricing": strategy}
-            return Figure.of(self.solve(strategy, replace(model, **change)), self.settings.gap)
+            if strategy == "no_advertising":
+                locked = float(np.nansum(own.plan.data.locked_advertising))
+                kept = f"The locked advertising ({amount(locked)}) is still spent." if locked else None
+                return Figure.of(self.solve(strategy, without_advertising(model)), self.settings.gap, note=kept)
+            return self._with_pricing(strategy)
         except CoplanError as error:
             self.runs -= 1
             return Figure.failure(error)
         except KeyboardInterrupt:
             return Figure.not_reached("interrupted")
+
+    def _with_pricing(self, strategy: str) -> Figure:
+        """A product with one price for all periods must keep to the one that is locked in any of them."""
+        change: dict[str, Any] = {"pricing": strategy}
+        model, note = replace(self.model, **change), None
+        if strategy == "constant" and _has_locked_prices(model):
+            note = "A product with a locked price keeps it in every period."
+            data = Arrays.of(model)
+            lowest, highest = (pick.reduce(data.locked_price, axis=1) for pick in (np.fmin, np.fmax))
+            for j in np.flatnonzero(data.constant & (lowest < highest * (1 - NEAR)))[:1]:
+                name = model.products[j].name
+                raise InfeasibleError(f"The locked prices of {name} differ, so it can have no constant price.")
+        return Figure.of(self.solve(strategy, model), self.settings.gap, note=note)
 
     def _at_given_prices(self, strategy: str, model: Model, paid: float = 0.0, note: str = "") -> Figure:
         """Prices set without regard to capacity may bring more demand than can be served."""
@@ -162,6 +188,11 @@ class _Study:
             result = self.solve(strategy, replace(model, allow_lost_sales=True))
             note += " Not all demand can be served at these prices, so this loses sales, which your plan may not."
         return Figure.of(result, self.settings.gap, paid, note.strip() or None)
+
+
+def _has_locked_prices(model: Model) -> bool:
+    priced = [product.demand != "fixed" for product in model.products]
+    return not np.isnan(Arrays.of(model).locked_price[priced]).all()
 
 
 def _share_plans(model: Model, figures: dict[str, Figure], gap: float) -> None:

@@ -92,6 +92,8 @@ def _value(field: Field, value: Any) -> Any:
     if isinstance(value, str):
         value = value.strip().casefold().replace("−", "-")
         if (found := _CHANGE.fullmatch(value)) and field.kind not in ("choice", "flag"):
+            if field.whole:
+                raise InputError(f"{field.label} is a whole number. List numbers in place of {value}.")
             if (change := float(found[1])) < -100 and field.least is not None:
                 raise InputError(f"{field.label} cannot fall by more than 100%. Change {value}.")
             return f"{change + 0.0:+.13g}%"

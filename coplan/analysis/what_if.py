@@ -120,7 +120,7 @@ def shown(value: Any) -> str:
     """A value of an input, as a planner would type it."""
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return f"{value:,.12g}" if isinstance(value, float) else "blank" if value is None else value
+    return f"{value:,.12g}" if isinstance(value, int | float) else "blank" if value is None else value
 
 
 def sweep(

@@ -1,6 +1,6 @@
 """List every problem with the input, without solving.
 
-Errors give exit status 2. Warnings, such as a likely slip of unit, leave it at 0.
+Errors give exit status 2, and a lock that breaks a rule 3. Warnings, such as a likely slip of unit, leave it at 0.
 """
 
 import argparse
@@ -14,6 +14,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from coplan.errors import InfeasibleError
+    from coplan.model.arrays import Arrays
+    from coplan.model.locks import lock_problems
     from coplan.solver.program.adapter import find_solver
     from coplan.wording import count, size_text
     from coplan.workbook.solving import naming_cells, warnings_for
@@ -21,6 +24,8 @@ def run(args: argparse.Namespace) -> int:
     document, book = common.load_input(args.input)
     with naming_cells(book):
         find_solver(document.settings.solver)
+        if broken := lock_problems(document.model, Arrays.of(document.model)):
+            raise InfeasibleError(broken)
     warnings = warnings_for(document, book)
     common.print_warnings(warnings)
     verdict = f"No errors, but {count(len(warnings), 'warning')}" if warnings else "No problems"

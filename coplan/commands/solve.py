@@ -58,6 +58,7 @@ def _print_result(result: Result) -> None:
     """A line for each product, or for the most profitable and then the rest together."""
     import numpy as np
 
+    from coplan.arrears import arrears_of
     from coplan.wording import amount, decimals, status_sentence
 
     plan, places = result.plan, decimals(result.profit)
@@ -79,3 +80,6 @@ def _print_result(result: Result) -> None:
         print(f"The best advertising budget is {amount(plan.advertising.sum())}.")
     if lost := plan.lost_sales.sum():
         print(f"Lost sales are {amount(lost)} units.")
+    for label, units, cost in arrears_of(plan):
+        peak = amount(units.sum(axis=0).max())
+        print(f"{label} reaches {peak} units, and accounts for {amount(cost.sum())} of the costs.")

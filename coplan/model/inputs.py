@@ -7,6 +7,8 @@ from typing import Literal
 from coplan.fields import REQUIRED, PerPeriod, PerResource, declare
 from coplan.model.curves import CURVES, Curve
 
+LOCKS = ("locked_price", "locked_production", "locked_advertising")
+
 
 # fmt: off
 @dataclass(frozen=True)
@@ -98,26 +100,26 @@ class ProductInputs:
         0.0, "Minimum lot", "The least quantity made in a period with a setup.", advanced=True)
     lot_multiple: float | None = declare(
         None, "Lot multiple", "Production is a whole multiple of this, such as a batch. 1 means whole units.",
-        above=0.0, aliases=("batch size", "batch", "order multiple"), advanced=True)
+        above=0.0, advanced=True)
     lead_time: int = declare(
         0, "Lead time", "A lot takes capacity and is paid for when it starts, and arrives this many periods later.",
         whole=True, advanced=True)
     receipts: PerPeriod = declare(
         0.0, "Receipts", "Units that are on their way and already paid for. They arrive in the period.",
-        kind="per_period", aliases=("scheduled receipts", "in transit"), advanced=True)
+        kind="per_period", aliases=("scheduled receipts",), advanced=True)
     backlog_cost: PerPeriod | None = declare(
         None, "Backlog cost",
         "Lets units be delivered late, at this cost for each one outstanding at the end of the period. "
         "None may be outstanding after the last. Blank means no backlog.",
-        kind="per_period", aliases=("backorder cost",), advanced=True)
+        kind="per_period", advanced=True)
     stock_shortfall_cost: PerPeriod | None = declare(
         None, "Stock shortfall cost",
         "Makes the minimum stock a target, at this cost for each unit by which stock less backlog is under it. "
         "Blank keeps the minimum firm.",
-        kind="per_period", aliases=("shortfall cost",), advanced=True)
+        kind="per_period", advanced=True)
     locked_price: PerPeriod | None = declare(
         None, "Locked price", "A price that is already decided. Blank leaves it free.",
-        kind="per_period", aliases=("locked prices",), advanced=True)
+        kind="per_period", advanced=True)
     locked_production: PerPeriod | None = declare(
         None, "Locked production", "Production that is already decided. Blank leaves it free, and 0 means none.",
         kind="per_period", advanced=True)

@@ -15,6 +15,7 @@ from coplan.timeline.parse import DATE_ORDERS
 START, SETTINGS, PRODUCTS, CAPACITY, SEASONALITY = "Start", "Settings", "Products", "Capacity", "Seasonality"
 FORECAST, WHAT_IF = "Forecast", "What if"
 HISTORY = "Sales history"  # "History" is read too, but Excel keeps that name for itself and lets nobody type it
+CONFIRMED = "(input)"  # after a name that could be the planner's own, it says that the input is meant
 
 VERSION = Field("Format version", "Leave this as it is.", name="version", aliases=("coplan format version",))
 SETTING_FIELDS = fields_of(Model) | fields_of(Settings) | {"version": VERSION}
@@ -60,6 +61,7 @@ _RESULTS = re.compile(
 _NEVER_INPUTS = re.compile(r"(start$|notes?\b|coplan record|comparison|demand fit|fit charts|price changes|orders).*")
 _REMARK = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\]|[,/]? *[$€£¥%]| in [A-Z]{3})[\s:*]*$")
 _LONGEST_HEADER = 300  # characters
+_NEVER_MISSPELT = ("lead_time", "receipts")  # "Lead time days" and "Recipes" are the planner's own
 _ALIKE = 0.8  # the share of letters that a misspelling has in common with its word
 
 
@@ -103,7 +105,8 @@ class Headers:
         """The field of which this looks like a misspelling."""
         text = text[:_LONGEST_HEADER]
         for spelling in (text, _REMARK.sub("", text)):
-            if word := closest(letters(spelling), self.spellings):
+            word = closest(letters(spelling), self.spellings)
+            if word and self.spellings[word][0].name not in _NEVER_MISSPELT:
                 return self.spellings[word][0]
         symbols = (self.find(symbol) for symbol in re.findall(r"\(([α-ωΩ])\)", text))
         return next(filter(None, symbols), None)
@@ -136,7 +139,7 @@ _SHEETS = _sheet_spellings()
 
 def sheet_role(name: str) -> str | None:
     """The input sheet that this name stands for."""
-    return None if _RESULTS.fullmatch(key(name)) else _SHEETS.get(letters(name))
+    return None if _RESULTS.fullmatch(key(name)) else _SHEETS.get(letters(key(name).removesuffix(CONFIRMED)))
 
 
 def may_be_meant_as_input(name: str) -> bool:
@@ -149,7 +152,8 @@ def misspelt_role(name: str) -> str | None:
     """The input sheet that this name nearly stands for, as "Seasonalty" and "Capacity 2025" do."""
     if sheet_role(name) or _RESULTS.fullmatch(key(name)):
         return None
-    words = [word for word in _SHEETS if word != "price"]
+    passed_over = [PRODUCT_FIELDS[field].label for field in _NEVER_MISSPELT]
+    words = [word for word, role in _SHEETS.items() if word != "price" and role not in passed_over]
     if re.fullmatch(r"season(s|al|al(factor|index|indice)s?)?", letters(name)):
         return SEASONALITY
     near = closest(letters(name), words) or closest(re.sub(r"\d+$", "", letters(_REMARK.sub("", name))), words)

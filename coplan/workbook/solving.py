@@ -43,6 +43,7 @@ def naming_cells(book: Book | None) -> Iterator[None]:
     try:
         yield
     except CoplanError as error:
-        placed = type(error)(located(book, error.problems))
+        by_text = {str(problem): problem for problem in located(book, error.problems)}  # one cell, many periods
+        placed = type(error)(by_text.values())
         error.problems, error.args = placed.problems, placed.args
         raise

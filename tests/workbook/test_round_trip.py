@@ -86,6 +86,7 @@ def documents(draw):
     options |= dict.fromkeys(["ad_effect", "ad_minimum", "opening_stock", "closing_stock", "min_lot"], SMALL)
     options |= {"capacity_use": per_resource, "setup_time": per_resource, "ad_exponent": st.floats(0.1, 0.9)}
     options |= {"max_stock": per_period(LARGE), "max_price": per_period(LARGE)}
+    options |= {"lot_multiple": LARGE, "lead_time": st.integers(0, 5)}
     del options["price"], options["forecast"]
     whole = some(pricing=st.just("constant"), ad_budget=SMALL | st.just("unlimited"), allow_lost_sales=st.booleans())
     try:

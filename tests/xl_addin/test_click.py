@@ -240,3 +240,15 @@ def test_a_workbook_with_an_equals_sign_in_its_name_is_found(excel, open_book, m
     monkeypatch.setattr(sys, "argv", ["-c", "--wb=budget=4.xlsx", "--from_xl=1"])
     assert "example" in other.click()
     assert ("Products" in planner.names, "Products" in other.names, planner.front) == (True, False, "Start")
+
+
+def test_a_pasted_lock_is_kept_and_one_that_breaks_a_rule_is_linked(open_book):
+    planner = open_book(simple())
+    planner.add("Locked production", A1="Product", B1="Feb", A2="A", B2=101)
+    planner.click()
+    assert list(planner.links().values()) == ["Locked production!B2"]
+
+    planner.type("Locked production!B2", "–")  # January makes both periods' units, and they are held for nothing
+    assert planner.click() is None
+    assert planner.rows("Production")[1][1:] == pytest.approx([8, 0], abs=0.01)
+    assert (planner[PROFIT], planner.notice()) == (pytest.approx(32, rel=1e-5), "")

@@ -10,6 +10,7 @@ from coplan.fields import Field, suggest
 from coplan.names import key, letters
 from coplan.workbook import cells
 from coplan.workbook.layout import CAPACITY, PRODUCT_COLUMNS, PRODUCT_FIELDS, Headers, closest, resource_header
+from coplan.workbook.reading import namesakes
 from coplan.workbook.reading.table import Findings, Table, Totals, is_total, mentions_total
 
 PRODUCT_HEADERS = Headers(PRODUCT_COLUMNS.values())
@@ -21,7 +22,7 @@ class Item:
     """A product or resource as it was typed, and where. `entry` is in the form of the JSON format.
 
     `columns` are those of its own row, by field or by field and resource. `series` gives the sheet, the row and
-    each period's column, for the fields that vary by period.
+    each period's column, for the fields that vary by period. A period whose value is not from there has None.
     """
 
     owner: str  # "product" or "resource"
@@ -30,7 +31,7 @@ class Item:
     row: int
     columns: Mapping[Any, int]
     entry: dict[str, Any]
-    series: dict[str, tuple[Table, int, Sequence[int]]] = field(default_factory=dict)
+    series: dict[str, tuple[Table, int, Sequence[int | None]]] = field(default_factory=dict)
 
     @property
     def about(self) -> dict[str, Any]:
@@ -40,29 +41,36 @@ class Item:
         """The sheet and cell of a field, or of the item's name if the field has none."""
         if name in self.series:
             table, row, columns = self.series[name]
-            column = columns[period if period is not None and period < len(columns) else 0]
-            return table.name, table.address(row, column)
+            first = next((column for column in columns if column is not None), None)
+            listed = columns[period] if period is not None and period < len(columns) else first
+            if listed is not None:
+                return table.name, table.address(row, listed)
         column = self.columns.get((name or "", resource or ""), self.columns.get(name or "", self.columns["name"]))
         return self.table.name, self.table.address(self.row, column)
 
 
-def read_products(table: Table, resources: Collection[str], listed: Collection[str]) -> dict[str, Item] | None:
+def read_products(
+    table: Table, resources: Collection[str], listed: Collection[str], periods: Sequence[str]
+) -> dict[str, Item] | None:
     """The products by key, or None without a header. `listed` holds the keys of names with numbers elsewhere."""
     headed = table.find_header(PRODUCT_HEADERS)
     split = _resource_columns(table, resources) if headed else {}
-    found = table.field_columns(PRODUCT_HEADERS, split.values()) if headed else {}
+    own_columns = namesakes.own_columns(table, PRODUCT_HEADERS, periods) if headed else []
+    found = table.field_columns(PRODUCT_HEADERS, [*split.values(), *own_columns]) if headed else {}
     if "name" not in found:
         message = 'No column is headed "Product". Put that header above the names, in the row of the other headers.'
         table.fault(max(table.top, 0), 0, message)
         return None
+    for notice in namesakes.column_notices(table, found):
+        table.findings.warn(notice)
     used = [*found.values(), *split.values()]
     present = [*(name for name, column in found.items() if table.filled_in(column)), *(name for name, _ in split)]
-    for column in sorted(set(range(table.width)) - set(used)):
+    for column in sorted(set(range(table.width)) - {*used, *own_columns}):
         header = table.text(table.top, column)
         misspelt = table.check_misspelt(column, PRODUCT_HEADERS, present)
         if not misspelt and any(map(cells.is_number, table.filled_in(column))) and not mentions_total(header):
             what = f"{cells.quoted(header)} is not an input" if header else "This column has no header"
-            table.warn(table.top, column, f"{what}, so its numbers are not used.")
+            table.warn(table.top, column, f"{what}, so its numbers are not used.{namesakes.header_hint(header)}")
     numeric = [column for column in used if column not in (found["name"], found.get("demand"))]
     table.learn_decimal_mark(numeric)
     split = {(name, resource): column for (name, resource), column in split.items() if resource in resources}

@@ -9,6 +9,7 @@ from datetime import date
 from coplan.errors import Problem
 from coplan.fields import Field, suggest
 from coplan.model.checks import MAX_PERIODS
+from coplan.model.inputs import LOCKS
 from coplan.names import key, letters
 from coplan.timeline.labels import identities, pattern
 from coplan.timeline.period import Period
@@ -55,6 +56,7 @@ class PeriodSheet:
         table = in_usual_shape(table, declared, products)
         self.table, self.field = table, declared
         self.owner = "resource" if declared.name in RESOURCE_FIELDS else "product"
+        self.has_corner = False  # whether "Product" or "Resource" marks the header
         self.name_column = self._find_header()
         self.fields: dict[str, int] = {}  # Capacity may have a column for a value that holds in every period
         if declared.name == "capacity":
@@ -80,6 +82,7 @@ class PeriodSheet:
             corners = [(CORNERS.rank(text), column) for column, text in table.words(row) if CORNERS.find(text)]
             if corners and 2 * len(filled) > fullest:
                 table.start_at(row)
+                self.has_corner = True
                 return min(corners)[1]
         table.start_at(next(row for row, filled in rows.items() if len(filled) >= max(fullest - 1, min(fullest, 2))))
         column = min((filled[0] for row, filled in rows.items() if row > table.top), default=0)
@@ -166,11 +169,15 @@ class PeriodSheet:
             items[key(name)] = Item("resource", name, table, row, dict(columns), {"name": name} | entry)
         return items
 
+    def lists(self, order: Collection[str]) -> bool:
+        """Whether it has the periods that it needs, of those with these identities."""
+        return set(order) == set(self.columns)
+
     def fill(self, items: Mapping[str, Item], order: Sequence[str], except_for: Collection[str] = ()) -> None:
         """Give each item its row of values. `order` holds the periods' identities, and `except_for` items' keys."""
-        if set(order) != set(self.columns):
+        if not self.lists(order):
             return
-        columns = [self.columns[period] for period in order]
+        columns = [self.columns[period] for period in order if period in self.columns]
         if self.field.name == "capacity":
             rows = {name: item.row for name, item in items.items()}
         else:
@@ -178,7 +185,7 @@ class PeriodSheet:
             self._check_missing([item for name, item in items.items() if name not in rows], any_rows=bool(rows))
         for name, row in rows.items():
             if name not in except_for:
-                self._fill_item(items[name], row, columns)
+                self._fill_item(items[name], row, columns, order)
             elif any(self.table.at(row, column) is not None for column in columns):
                 message = f"This forecast is not used, as the product has its demand from elsewhere. {TO_USE_FORECAST}"
                 self.table.warn(row, self.name_column, message, **items[name].about)
@@ -226,10 +233,12 @@ class PeriodSheet:
             problem = Problem(message, declared.name, item.name, None, None, *item.place("name"))
             (table.findings.add if declared.name == "seasonality" and any_rows else table.findings.warn)(problem)
 
-    def _fill_item(self, item: Item, row: int, columns: Sequence[int]) -> None:
+    def _fill_item(self, item: Item, row: int, columns: Sequence[int], order: Sequence[str]) -> None:
         """A cell here overrides the item's single value, and a blank cell leaves that in force."""
         declared, table = self.field, self.table
-        values, single = table.numbers(row, columns, declared, **item.about), item.entry.get(declared.name)
+        typed = iter(table.numbers(row, columns, declared, **item.about))
+        values = [next(typed) if period in self.columns else None for period in order]
+        single = item.entry.get(declared.name)
         blanks = [t for t, value in enumerate(values) if value is None]
         if len(blanks) == len(values) and declared.name == "forecast":
             if all(table.at(row, column) is None for column in columns):
@@ -250,7 +259,11 @@ class PeriodSheet:
         if single is None and blanks and not declared.advanced and not declared.required:
             message = f"{declared.header} is blank, so it is taken as {declared.default:g}. Type it to confirm."
             table.warn(row, columns[blanks[0]], message, **item.about)
+        places = [self.columns.get(period) for period in order]
+        for t in blanks if declared.name in LOCKS and single is not None else ():
+            if (column := places[t]) is not None and table.at(row, column) is None:
+                places[t] = None  # the lock to change is the one on Products
         values = [single if value is None else value for value in values]
         uniform = self.owner == "resource" and values[0] is not None and len(set(values)) == 1
         item.entry[declared.name] = values[0] if uniform else values
-        item.series[declared.name] = table, row, columns
+        item.series[declared.name] = table, row, places

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 
 from coplan.fields import Field
+from coplan.model.inputs import LOCKS
 from coplan.names import key, letters, unaccented
 from coplan.timeline import words
 from coplan.timeline.parse import YEARS, readings
@@ -123,6 +124,8 @@ def _value_column(table: Table, figures: Sequence[int], declared: Field) -> int:
     headers = {column: table.text(table.top, column) for column in figures}
     named = [column for column, text in headers.items() if own.find(text)]
     usual = [column for column, text in headers.items() if letters(text) in _VALUE_HEADERS]
+    if declared.name in LOCKS:  # rows pasted from Plan have the decision under its own name, beside Demand
+        usual = [column for column, text in headers.items() if f"locked_{letters(text)}" == declared.name]
     chosen, *rivals = named or usual or figures or [table.width]
     for column in figures:
         if column in rivals:

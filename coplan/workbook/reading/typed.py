@@ -5,7 +5,7 @@ from dataclasses import replace
 from string import ascii_uppercase
 
 from coplan.analysis.inputs import Observation
-from coplan.errors import Problem
+from coplan.errors import InputError, Problem
 from coplan.model.checks import MAX_PRODUCT_PERIODS, MAX_RESOURCES
 from coplan.names import key
 from coplan.workbook.grid import Book, Grid
@@ -22,10 +22,11 @@ from coplan.workbook.layout import (
     sheet_role,
 )
 from coplan.workbook.limits import MAX_SPAN, check_limit
+from coplan.workbook.reading import first_periods, namesakes
 from coplan.workbook.reading.agreement import agree_on_periods
 from coplan.workbook.reading.fitted import lacks_curve
 from coplan.workbook.reading.history.export import Export, HistoryOptions
-from coplan.workbook.reading.read_items import Item, product_names, read_products
+from coplan.workbook.reading.read_items import PRODUCT_HEADERS, Item, product_names, read_products
 from coplan.workbook.reading.read_periods import PeriodSheet
 from coplan.workbook.reading.read_settings import read_settings
 from coplan.workbook.reading.table import Findings, Table
@@ -46,25 +47,72 @@ class Typed:
         self.settings, self.setting_places = read_settings(tables[SETTINGS]) if SETTINGS in tables else ({}, {})
         self.names = names = product_names(tables[PRODUCTS]) if PRODUCTS in tables else {}
         self.history, self.history_notes, history_findings = self._read_history()
+        self._drop_own_sheets()
+        present = {role: field for role, field in PERIOD_SHEETS.items() if role in tables}
         sheets = {
-            role: PeriodSheet(tables[role], field, names) for role, field in PERIOD_SHEETS.items() if role in tables
+            role: PeriodSheet(tables[role], field, names)
+            for role, field in present.items()
+            if field.name not in first_periods.FIELDS
         }
         listed = {name for sheet in sheets.values() for name in sheet.names()}
         listed |= {key(name) for name in {row.product for row in self.history} if name}
         self.resources = sheets[CAPACITY].resources(listed) if CAPACITY in sheets else {}
         check_limit(len(self.resources), MAX_RESOURCES, "resources")
-        self.products = self._read_products(listed)
+        labels = max((list(sheet.labels.values()) for sheet in sheets.values()), key=len, default=[])
+        self.products = self._read_products(listed, labels)
         self._take_history_findings(history_findings)
         self.forecast_for = self._products_without_demand()
         self.unused_forecasts = [grid for name, grid in book.items() if sheet_role(name) == FORECAST]
         if self.forecast_for and (forecast := self._forecast_table()):
             sheets[FORECAST] = PeriodSheet(forecast, PERIOD_SHEETS[FORECAST], names)
-        self._fill_periods(sheets)
+        periods = agree_on_periods(list(sheets.values()))
+        for role in (role for role, field in present.items() if field.name in first_periods.FIELDS):
+            if sheet := self._first_periods(role, periods):
+                sheets[role] = sheet
+        self._fill_periods(sheets, periods)
+        self._note_rule_sheets(sheets)
         if FORECAST in sheets:
             self._check_unforecast(sheets[FORECAST])
 
-    def _fill_periods(self, sheets: dict[str, PeriodSheet]) -> None:
-        periods = agree_on_periods(list(sheets.values()))
+    def _may_be_own(self, role: str) -> bool:
+        """Whether a sheet is named after a rule of production, with no sign that the rule is meant."""
+        if PERIOD_SHEETS[role].name not in namesakes.RULES or namesakes.is_confirmed(self.tables[role].name):
+            return False
+        if PRODUCTS not in self.tables:
+            return True
+        products = Table(self.tables[PRODUCTS].grid, Findings())
+        columns = products.field_columns(PRODUCT_HEADERS) if products.find_header(PRODUCT_HEADERS) else {}
+        return not namesakes.has_every_rule(columns)
+
+    def _drop_own_sheets(self) -> None:
+        """One that names no product is about something else, as cash receipts are."""
+        for role in [role for role in PERIOD_SHEETS if role in self.tables and self._may_be_own(role)]:
+            table = self.tables[role]
+            texts = (key(table.text(row, column)) for row in table.filled for column in range(table.width))
+            if self.names.keys().isdisjoint(texts):
+                self.findings.warn(Problem("This sheet is not used, as it names no product.", sheet=table.name))
+                del self.tables[role]
+
+    def _first_periods(self, role: str, periods: dict[str, str]) -> PeriodSheet | None:
+        """None for a sheet of the planner's own that has none of the plan's periods, such as a log of deliveries."""
+        table, field = self.tables[role], PERIOD_SHEETS[role]
+        if self._may_be_own(role):
+            try:
+                trial = first_periods.FirstPeriods(Table(table.grid, Findings()), field, self.names, periods).columns
+            except InputError:
+                trial = {}
+            if not trial:
+                message = "This sheet is not used, as it does not list products by the plan's periods."
+                self.findings.warn(Problem(message, sheet=table.name))
+                return None
+        return first_periods.FirstPeriods(table, field, self.names, periods)
+
+    def _note_rule_sheets(self, sheets: dict[str, PeriodSheet]) -> None:
+        for role, sheet in sheets.items():
+            if role in self.tables and self._may_be_own(role):
+                self.findings.warn(Problem(namesakes.notice(sheet.field.name, "sheet"), sheet=sheet.table.name))
+
+    def _fill_periods(self, sheets: dict[str, PeriodSheet], periods: dict[str, str]) -> None:
         self.periods, self.order = list(periods.values()), list(periods)
         check_limit(len(self.products) * len(periods), MAX_PRODUCT_PERIODS, "products × periods")
         if not periods:
@@ -119,10 +167,10 @@ class Typed:
             self.history, first = (), found.problems[0]
             self.findings.warn(replace(first, message=f"The sales history is not used. {first.message}"))
 
-    def _read_products(self, listed: set[str]) -> dict[str, Item]:
+    def _read_products(self, listed: set[str], periods: list[str]) -> dict[str, Item]:
         if (table := self.tables.get(PRODUCTS)) is None:
             return {}
-        products = read_products(table, [item.name for item in self.resources.values()], listed)
+        products = read_products(table, [item.name for item in self.resources.values()], listed, periods)
         if products == {}:
             table.fault(table.top + 1, 0, "There are no products. Enter a row for each, with a name and numbers.")
         return products or {}

@@ -1,15 +1,18 @@
 """Sheets that look as if they belonged to the plan, but that are not read."""
 
+import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from coplan.errors import Problem
-from coplan.names import key
+from coplan.names import key, letters
 from coplan.timeline import labels
 from coplan.workbook import cells
 from coplan.workbook.grid import Book, Grid
-from coplan.workbook.layout import FORECAST, SEASONALITY
+from coplan.workbook.layout import FORECAST, SEASONALITY, closest
 from coplan.workbook.limits import GLIMPSE_COLUMNS, GLIMPSE_ROWS
 from coplan.workbook.reading.read_periods import TO_USE_FORECAST, period_labels
+
+_LOCKING = re.compile(r"\b(locks?|locked|frozen|freeze)\b")
 
 
 def unread_warnings(sheets: Book, products: Collection[str], periods: Sequence[str]) -> Iterator[Problem]:
@@ -20,6 +23,12 @@ def unread_warnings(sheets: Book, products: Collection[str], periods: Sequence[s
                 "This sheet lists the plan's products and periods, but it is not read. To use it, name it after an "
                 f'input, such as "{FORECAST}", "{SEASONALITY}" or "Unit cost". If it is only your own, start its name '
                 'with "Note".'
+            )
+            yield Problem(message, sheet=name)
+        elif _sounds_like_first_periods(name) and _names_a_product(grid, products):
+            message = (
+                'This sheet is not read. To use it, call it "Receipts", "Locked price", "Locked production" or '
+                '"Locked advertising". If it is only your own, start its name with "Note".'
             )
             yield Problem(message, sheet=name)
 
@@ -35,10 +44,21 @@ def unused_forecast_warnings(sheets: Iterable[Grid], products: Collection[str]) 
             )
 
 
+def _sounds_like_first_periods(name: str) -> bool:
+    """Such a sheet may have a single period, and is then known only by its name."""
+    word = letters(name)
+    return bool(_LOCKING.search(key(name)) or (closest(word, ["receipts"]) and not word.startswith("recipe")))
+
+
+def _names_a_product(grid: Grid, products: Collection[str]) -> bool:
+    values = (value for row in grid.rows[:GLIMPSE_ROWS] for value in row[:GLIMPSE_COLUMNS])
+    return any(key(cells.text_or_blank(value)) in products for value in values)
+
+
 def _lists_the_plan(grid: Grid, products: Collection[str], periods: Sequence[str]) -> bool:
     """Whether it names a product, and has most of the periods along one row or down one column."""
     rows = [row[:GLIMPSE_COLUMNS] for row in grid.rows[:GLIMPSE_ROWS]]
-    if not any(key(cells.text_or_blank(value)) in products for row in rows for value in row):
+    if not _names_a_product(grid, products):
         return False
     width = max(map(len, rows))
     columns = [[row[column] for row in rows if column < len(row)] for column in range(width)]

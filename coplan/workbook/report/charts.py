@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from coplan.arrears import arrears_of
 from coplan.model.curves import Array
 from coplan.result import Progress, Result
 from coplan.wording import decimals
@@ -22,6 +23,7 @@ _MOST_BARS = 12
 _MOST_STEPS = 40
 _HEIGHT, _WIDTH, _COLUMN_WIDTH = 17, 6, 14  # of a chart in cells, and of a cell in characters
 _PALE, _RED = "A9C1E6", "C0392B"  # columns under lines; a limit or a loss
+_ARREARS_COLORS = {"Backlog": "7B62A8", "Shortfall": "3A9D7C"}
 _RESOURCE_COLORS = ("2F5597", _PALE, "3A9D7C", "ED9B33", "7B62A8")
 _TABLES_TOP = 3 * _HEIGHT + 2
 _TABLE_WIDTH = MOST_SERIES + 2  # with its labels, and a blank column
@@ -122,12 +124,17 @@ def _prices(result: Result) -> _Picture:
 def _quantities(result: Result) -> _Picture:
     plan = result.plan
     tables = {"Production": plan.production, "Sales": plan.sales, "Stock": plan.stock}
+    colors: tuple[str, ...] = (_PALE, "1F3864", "ED9B33")
     if plan.lost_sales.any():
         tables["Lost sales"] = plan.lost_sales
+        colors += (_RED,)
+    for arrears in arrears_of(plan):
+        tables[arrears.label] = arrears.units
+        colors += (_ARREARS_COLORS[arrears.label],)
     series = [(name, table.sum(axis=0)) for name, table in tables.items()]
     axis = "Units, all products" if result.model.products[1:] else "Units"
     shape = number_format(places_for(plan.sales.sum(axis=0)))
-    title, colors = "Production, sales and stock", (_PALE, "1F3864", "ED9B33", _RED)
+    title = "Production, sales and stock"
     return _Picture(
         "column", title, "Period", axis, result.model.periods, series, shape, len(series) - 1, colors=colors
     )

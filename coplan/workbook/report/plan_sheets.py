@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from coplan.arrears import arrears_of
 from coplan.model.curves import Array
 from coplan.plan import TOLERANCE
 from coplan.result import Result
@@ -64,6 +65,13 @@ def long_sheets(result: Result) -> list[Sheet]:
         "Advertising": (plan.advertising, money),
         "Product profit": (plan.revenue - sum(costs.values()), money),
     }
+    if plan.data.lead_time.any():
+        columns["Arrivals"] = (plan.arrivals, units)
+    if plan.data.receipts.any():
+        columns["Receipts"] = (plan.data.receipts, units)
+    for arrears in arrears_of(plan):
+        columns[arrears.label] = (arrears.units, units)
+        columns[f"{arrears.label} cost"] = (arrears.cost, money)
     names, most = [product.name for product in model.products], (MAX_ROWS - 1) // len(model.periods)
     sheets = []
     for name, first in zip(PLAN_SHEETS, range(0, len(names), most), strict=False):

@@ -13,11 +13,12 @@ from datetime import datetime
 import numpy as np
 
 from coplan import __version__
+from coplan.arrears import arrears_of
 from coplan.errors import Problem
 from coplan.fields import fields_of
 from coplan.model import Product
 from coplan.model.curves import Array
-from coplan.result import Result
+from coplan.result import Limit, Result
 from coplan.wording import (
     amount,
     brief,
@@ -45,6 +46,13 @@ _GAP_ROW, _WARNINGS_ROW, _LIMITS_TOP, _LIMITS_ROW, _ACCOUNTS_TOP = 5, 9, 11, 17,
 _HEADER = replace(HEADER, wrap=None)  # a long header runs on into the blank cells beside it
 _ANY_SIZE = Style(number_format="[>=10000000]0.0000E+00;[<0.1]0.0000E+00;#,##0.0000")
 _BAND, _UNPROVEN_BAND = "E8F1EA", "FCF0DC"
+_GAIN_IS_FOR = {  # the limits that are not eased by a unit, as a floor or a ceiling is
+    "lead_time": "each unit that could arrive a period sooner",
+    "lot_multiple": "each unit by which those lots could leave the multiple",
+    "locked_price": "a move of 1 in the price, in its better direction",
+    "locked_production": "a move of one unit in each lot, in its better direction",
+    "locked_advertising": "a move of 1 in each spend, in its better direction",
+}
 
 Row = list[Content]
 
@@ -57,22 +65,27 @@ def summary_sheet(
     _what_limits_profit(sheet, result)
     _accounts(sheet, result)
     _warnings(sheet, warnings, source)
+    _arrears(sheet, result)
     _resources(sheet, result)
     _product_limits(sheet, result)
     _curves(sheet, document)
-    sheet.print_area = Area(0, 0, len(sheet.rows), NOTICE.width)
+    sheet.print_area = Area(0, 0, len(sheet.rows), max(NOTICE.width, *map(len, sheet.rows)))
     return sheet
 
 
 def _profit_and_loss(result: Result) -> dict[str, Array]:
-    """Each product's profit and loss over all periods, by heading. Overtime belongs to no product."""
+    """Each product's profit and loss over all periods, by heading. Overtime belongs to no product.
+
+    The profit is after the costs of backlog and shortfall, whose columns stand last so that no other moves.
+    """
     plan = result.plan
     revenue = plan.revenue.sum(axis=1)
     costs = {name: cost.sum(axis=1) for name, cost in plan.costs.items()}
     headings = {"production": "Production cost", "holding": "Holding cost", "setup": "Setup cost"}
+    headings["advertising"] = "Advertising"
     return {
         "Revenue": revenue,
-        **{headings.get(name, name.capitalize()): cost for name, cost in costs.items()},
+        **{heading: costs[name] for name, heading in headings.items()},
         "Profit": revenue - sum(costs.values()),
     }
 
@@ -184,6 +197,8 @@ def _accounts(sheet: Sheet, result: Result) -> None:
     money = len(columns)
     columns |= {"Units sold": plan.sales.sum(axis=1), "Average price": np.zeros(len(names))}
     columns["Lost sales"] = plan.lost_sales.sum(axis=1)
+    late = {f"{arrears.label} cost": arrears.cost.sum(axis=1) for arrears in arrears_of(plan)}
+    columns |= late
     table = np.column_stack(list(columns.values()))
     if plan.data.overtime_limit.any():
         overtime = plan.overtime_cost.sum()
@@ -192,7 +207,8 @@ def _accounts(sheet: Sheet, result: Result) -> None:
     table = np.vstack([table.sum(axis=0), table])
     table[:, money + 1] = ratio(table[:, 0], table[:, money])
     rows = [[name, *row] for name, row in zip(["Total", *names], cells(table), strict=True)]
-    top = _section(sheet, "Profit and loss by product", ["Product", *columns], rows)
+    after = f" (profit is after the {' and '.join(late).lower()}, on the right)" if late else ""
+    top = _section(sheet, f"Profit and loss by product{after}", ["Product", *columns], rows)
     places, height = decimals(np.abs(table[0, :money]).max() / min(len(names), 10)), len(rows)
     sheet.styles += [
         (Area(top, 1, height, money), figures(places)),
@@ -201,6 +217,8 @@ def _accounts(sheet: Sheet, result: Result) -> None:
         (Area(top, money, height), Style(bold=True)),
         (Area(top, 0, 1, 1 + len(columns)), Style(bold=True, fill="E9EDF4")),
     ]
+    if late:
+        sheet.styles.append((Area(top, _WIDTH, height, len(late)), figures(places)))
     width = figure_width(table, places, least=15)
     headline = 1.6 * figure_width([result.profit], decimals(result.profit), least=0)  # in larger type
     sheet.widths += [(0, 1, text_width(names, least=26)), (1, 1, max(width, headline)), (2, len(columns) - 1, width)]
@@ -227,6 +245,25 @@ def _warnings(sheet: Sheet, warnings: Sequence[Problem], source: str) -> None:
         sheet.styles.append((Area(_GAP_ROW, 2), WARNING))
 
 
+def _arrears(sheet: Sheet, result: Result) -> None:
+    """The costliest come first."""
+    model, found = result.model, arrears_of(result.plan)
+    behind = [(each, j) for each in found for j in np.flatnonzero(each.units.any(axis=1)).tolist()]
+    if not behind:
+        return
+    behind.sort(key=lambda pair: -pair[0].cost[pair[1]].sum())
+    rows: list[Row] = []
+    for arrears, j in behind[:_MOST_LISTED]:
+        when = periods_text(model.periods, np.flatnonzero(arrears.units[j]))
+        numbers = cells([arrears.units[j].max(), arrears.cost[j].sum()])
+        rows.append([model.products[j].name, *numbers, None, f"{arrears.label}, at the end of {when}"])
+    title = " and ".join(each.label for each in found).capitalize()
+    part = f" (the {len(rows)} costliest of {len(behind):,})" if behind[_MOST_LISTED:] else ""
+    top = _section(sheet, title + part, ["Product", "Most units", "Cost", None, "What and when"], rows, text_from=4)
+    for left in (1, 2):
+        sheet.styles.append((Area(top, left, len(rows)), figures(places_for([row[left] for row in rows]))))
+
+
 def _resources(sheet: Sheet, result: Result) -> None:
     """The top of the sheet says all there is to say about a single resource with no overtime."""
     plan, model, full = result.plan, result.model, _full(result)
@@ -248,10 +285,7 @@ def _product_limits(sheet: Sheet, result: Result) -> None:
     if not (limits := result.limits[:_MOST_LISTED]):
         return
     fields, labels = fields_of(Product), result.model.periods
-    rows: list[Row] = [
-        [limit.product, limit.worth, None, f"{fields[limit.field].label}, in {periods_text(labels, limit.periods)}"]
-        for limit in limits
-    ]
+    rows: list[Row] = [[limit.product, limit.worth, None, _limit_text(limit, labels)] for limit in limits]
     part = f" (the {len(limits)} costliest of {len(result.limits):,})" if result.limits[_MOST_LISTED:] else ""
     header = ["Product", "Gain per unit", None, "Limit to ease, with these setups"]
     top = _section(sheet, f"Product limits that cost profit{part}", header, rows, text_from=3)
@@ -261,6 +295,11 @@ def _product_limits(sheet: Sheet, result: Result) -> None:
         "Product limits",
         f"{len(result.limits):,}, listed from row {top + 1:,}, led by the {first}.",
     ]
+
+
+def _limit_text(limit: Limit, labels: Sequence[str]) -> str:
+    text = f"{fields_of(Product)[limit.field].label}, in {periods_text(labels, limit.periods)}"
+    return f"{text}. The gain is for {_GAIN_IS_FOR[limit.field]}" if limit.field in _GAIN_IS_FOR else text
 
 
 def _curves(sheet: Sheet, document: Document) -> None:
@@ -281,7 +320,7 @@ def _section(sheet: Sheet, title: str, header: Sequence[Content], rows: list[Row
     """Add a table at the bottom, and return its first row of data. Its columns hold figures up to `text_from`."""
     top = len(sheet.rows) + 3
     sheet.rows += [[], [title], list(header), *rows]
-    sheet.styles += [(Area(top - 2, 0), HEADING), (Area(top - 1, 0, 1, _WIDTH), _HEADER)]
+    sheet.styles += [(Area(top - 2, 0), HEADING), (Area(top - 1, 0, 1, max(_WIDTH, len(header))), _HEADER)]
     if numbers := (text_from or len(header)) - 1:
         sheet.styles.append((Area(top - 1, 1, 1, numbers), RIGHT))
     return top

@@ -37,7 +37,7 @@ def sweep_sheet(study: Sweep) -> Sheet:
 
 
 def _numeric(values: Sequence[Any]) -> bool:
-    return all(isinstance(value, float) for value in values)
+    return all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
 
 
 def _in_order(study: Sweep) -> list[Run]:

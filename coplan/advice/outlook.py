@@ -1,0 +1,46 @@
+"""What each product could earn alone: the yardstick by which an input looks odd."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from coplan.model import Model, Product
+from coplan.model.arrays import Arrays
+from coplan.model.curves import Array
+from coplan.result import Result
+
+SAME_UNITS = "Check that both are in the same units."
+
+
+class Outlook:
+    """Each product alone, without advertising, at the prices that earn most over its lowest unit cost so far.
+
+    `price` is (J, T); `volume`, `revenue` and `margin` are (J,) sums over the periods.
+    """
+
+    def __init__(self, model: Model, result: Result | None) -> None:
+        self.model = model
+        self.data = data = result.plan.data if result else Arrays.of(model)
+        cost = np.minimum.accumulate(data.unit_cost, axis=1)
+        for t in reversed(range(data.shape[1] - 1)):  # with backlog, a later and cheaper lot may serve the sale
+            cost[:, t] = np.where(data.may_backlog[:, t], cost[:, t + 1], cost[:, t])
+        self.price = np.empty(data.shape)
+        with np.errstate(all="ignore"):
+            for rows, curve in data.curves():
+                self.price[rows] = np.clip(curve.best_price(cost[rows]), data.min_price[rows], data.max_price[rows])
+            demand = data.demand(self.price, np.zeros(data.shape))
+            self.volume = demand.sum(axis=1)
+            self.revenue = np.nansum(demand * self.price, axis=1)
+            self.margin = np.nansum(demand * np.maximum(self.price - cost, 0.0), axis=1)
+        self.selling = np.asarray(data.seasonality.any(axis=1))
+        self.suspect = self.selling.copy()
+        if result:
+            plan = result.plan
+            earned = (plan.revenue - sum(plan.costs.values())).sum(axis=1)
+            self.suspect &= ~(plan.production.any(axis=1) & (earned > 0))
+
+    def products(self, chosen: Array) -> Iterator[tuple[int, Product]]:
+        return ((j, self.model.products[j]) for j in np.flatnonzero(chosen).tolist())
+
+    def unless_advertised(self, j: int) -> str:
+        return " without advertising" if self.data.ad_effect[j] else ""
