@@ -45,7 +45,8 @@ def _oversized_batches(outlook: Outlook) -> Iterator[Problem]:
 
 def _lots_that_never_arrive(outlook: Outlook) -> Iterator[Problem]:
     data, labels = outlook.data, outlook.model.periods
-    is_late = np.arange(len(labels)) + data.lead_time[:, None] >= len(labels)
+    horizon = data.shape[1]
+    is_late = np.arange(horizon) + data.lead_time[:, None] >= horizon
     lost = is_late & (data.locked_production > 0)
     for j, product in outlook.products(lost.any(axis=1)):
         periods = np.flatnonzero(lost[j]).tolist()
@@ -94,7 +95,9 @@ def _targets_without_stock(outlook: Outlook) -> Iterator[Problem]:
 
 def _barred_backlog(outlook: Outlook) -> Iterator[Problem]:
     data = outlook.data
-    for _, product in outlook.products(~data.may_backlog.any(axis=1)):
+    for j, product in enumerate(outlook.model.products):
+        if product.backlog_cost is None or data.may_backlog[j].any():
+            continue
         offered = ~np.isnan(spread(product.backlog_cost, data.shape[1], np.nan))
         if offered[:-1].any():
             reason = "a firm minimum stock allows no backlog. Enter a stock shortfall cost to make it a target"

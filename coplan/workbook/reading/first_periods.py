@@ -1,6 +1,6 @@
 """The sheets of locks and receipts. They speak of the next few periods, so they need not list the others."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 from coplan.fields import Field
 from coplan.model.inputs import LOCKS
@@ -25,8 +25,8 @@ class FirstPeriods(PeriodSheet):
             table = Table(Grid(table.name, rows), table.findings)
         super().__init__(table, declared, products)
         corner = self.table.text(self.table.top, self.name_column)
-        if key(corner) in products and not self.has_corner:
-            message = 'The periods are missing. Insert a row above this one, with "Product" and then their labels.'
+        if not self.has_corner and (key(corner) in products or not self.columns):
+            message = 'The periods are missing. Put "Product" and their labels in a row above, and names at the left.'
             self.table.fault(self.table.top, self.name_column, message)
             self.columns = {}
         elif periods:
@@ -34,6 +34,10 @@ class FirstPeriods(PeriodSheet):
 
     def lists(self, order: Collection[str]) -> bool:
         return bool(self.columns)
+
+    def _adds_up(self, column: int, kept: Sequence[int]) -> bool:
+        """Only its header makes a column a total here: a lot may well be the sum of the two before it."""
+        return False
 
     def _match(self, periods: Mapping[str, str]) -> None:
         """A few labels alone may read otherwise than the plan's whole row, so the same text is tried first."""
@@ -60,8 +64,10 @@ class FirstPeriods(PeriodSheet):
 
 def _among(label: str, periods: Mapping[str, str]) -> str | None:
     """A label's identity beside the plan's: alone, 31 January is a month, and among days it is a day."""
-    *known, identity = labels.identities([*periods.values(), label])
-    return identity if known == list(periods) else None
+    row = [*periods.values(), label]
+    *known, identity = labels.identities(row)
+    lengths = {period.length for period in labels.periods_of(row) if period}
+    return identity if known == list(periods) and len(lengths) == 1 else None
 
 
 def _zero_for_dash(value: Value, products: Collection[str]) -> Value:
