@@ -7,18 +7,17 @@ import numpy as np
 
 from coplan.errors import Problem
 from coplan.model.arrays import Arrays, spread
-from coplan.model.inputs import ModelInputs, ProductInputs
+from coplan.model.inputs import LOCKS, ModelInputs, ProductInputs
 from coplan.shapes import Floats
 
 NEAR = 5e-7  # a lock that was pasted from a result may pass a limit by a rounding error
-_LOCKS = ("locked_price", "locked_production", "locked_advertising")
 _Fault = tuple[str, int, str]  # the field, the period, and what is wrong
 
 
 def lock_problems(model: ModelInputs, data: Arrays) -> list[Problem]:
     problems = []
     for j, product in enumerate(model.products):
-        if any(getattr(product, name) is not None for name in _LOCKS):
+        if any(getattr(product, name) is not None for name in LOCKS):
             faults = [*_price_faults(product, data, j), *_lot_faults(data, j), *_spend_faults(data, j)]
             problems += [_problem(product, *fault) for fault in faults]
     for j, fault in (*_order_faults(data), *_capacity_faults(model, data), *_budget_faults(data)):
