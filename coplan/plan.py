@@ -29,6 +29,18 @@ class Plan:
         return np.maximum(self.sales, self.production).max(axis=1, keepdims=True) + 1e-6 * received
 
     @cached_property
+    def sales_size(self) -> Array:
+        """(J, 1) the same for sales, so that one huge lot does not hide an error in them."""
+        return self.sales.max(axis=1, keepdims=True) + TOLERANCE * self.size
+
+    @cached_property
+    def stock_size(self) -> Array:
+        """(J, T) and for stock, in which only the lots that have arrived can have left an error."""
+        received = self.data.opening_stock[:, None] + np.cumsum(self.data.receipts, axis=1)
+        largest = np.maximum(self.sales.max(axis=1, keepdims=True), np.maximum.accumulate(self.arrivals, axis=1))
+        return largest + TOLERANCE * received
+
+    @cached_property
     def arrivals(self) -> Array:
         """(J, T) the lots that arrive in each period. `production` is what starts."""
         return delayed(self.production, self.data.lead_time)
@@ -37,7 +49,7 @@ class Plan:
     def net_stock(self) -> Array:
         """(J, T) stock less backlog, at the end of each period."""
         net = self.data.opening_stock[:, None] + np.cumsum(self.arrivals + self.data.receipts - self.sales, axis=1)
-        return np.where(np.abs(net) < 1e-9 * self.size, 0.0, net)
+        return np.where(np.abs(net) < 1e-9 * self.stock_size, 0.0, net)
 
     @cached_property
     def stock(self) -> Array:
@@ -54,7 +66,7 @@ class Plan:
         """By how much stock less backlog is under its target, where there is one."""
         under = self.data.target_stock - self.net_stock
         has_target = (self.data.target_stock > 0) | (self.data.stock_shortfall_cost > 0)
-        return np.where(has_target & (under > 1e-9 * self.size), under, 0.0)
+        return np.where(has_target & (under > 1e-9 * self.stock_size), under, 0.0)
 
     @cached_property
     def demand(self) -> Array:
@@ -63,7 +75,7 @@ class Plan:
     @cached_property
     def lost_sales(self) -> Array:
         lost = self.demand - self.sales
-        return np.where(lost > TOLERANCE * self.size, lost, 0.0)
+        return np.where(lost > TOLERANCE * self.sales_size, lost, 0.0)
 
     @cached_property
     def used(self) -> Array:
@@ -115,11 +127,11 @@ class Plan:
         lots = np.round(self.production / np.where(multiple > 0, multiple, np.inf))
         off_multiple = np.abs(self.production - lots * multiple) * (multiple > 0)
         rules = {  # name: (what must be the smaller, what must be the larger, their scale)
-            "committed orders": (data.min_sales, self.sales, size),
-            "sales within demand": (self.sales, self.demand, size),
-            "no lost sales": (owed * (not data.allow_lost_sales), self.sales, size),
-            "minimum stock": (np.where(data.may_backlog, -np.inf, data.min_stock), self.net_stock, size),
-            "maximum stock": (self.stock, data.max_stock, size),
+            "committed orders": (data.min_sales, self.sales, self.sales_size),
+            "sales within demand": (self.sales, self.demand, self.sales_size),
+            "no lost sales": (owed * (not data.allow_lost_sales), self.sales, self.sales_size),
+            "minimum stock": (np.where(data.may_backlog, -np.inf, data.min_stock), self.net_stock, self.stock_size),
+            "maximum stock": (self.stock, data.max_stock, self.stock_size),
             "minimum lot": (data.min_lot[:, None] * self.setup, self.production, size),
             "lot multiple": (off_multiple, 0.0, multiple),
             "locked production": (_departure(self.production, data.locked_production), 0.0, size),

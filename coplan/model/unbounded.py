@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from coplan.errors import Problem
-from coplan.model.arrays import Arrays
+from coplan.model.arrays import Arrays, delayed
 from coplan.model.inputs import ModelInputs
 
 
@@ -41,6 +41,8 @@ def unbounded_problems(model: ModelInputs) -> list[Problem]:
         if message is None and not curve.inelastic and math.isinf(curve.volume(0.0)):
             free = endless & (data.unit_cost[j] == 0)
             free &= ~((data.capacity_use[:, j, None] > 0) & (data.overtime_cost > 0)).any(axis=0)
+            free &= np.isnan(data.locked_production[j])
+            free = delayed(free[None], data.lead_time[[j]], False)[0]
             for t in range(1, len(free)):
                 free[t] |= free[t - 1] and data.holding_cost[j, t - 1] == 0
             for t in reversed(range(len(free) - 1)):

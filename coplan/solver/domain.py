@@ -41,7 +41,7 @@ class Domain:
         self._set_lots(output)
         self._set_units()
         self._lower_prohibitive_costs()
-        self._set_aside_sunk_spend()
+        self._set_aside_sunk_costs()
         self.cheapest = terms.cheapest(self.data.unit_cost, self.data.holding_cost)
 
     def _set_prices(self, supply: Floats) -> None:
@@ -133,13 +133,17 @@ class Domain:
         self.terms.backlog_cost = np.where(self.terms.least_stock < 0, self.data.backlog_cost, np.inf)
         self.terms.shortfall_cost = self.data.stock_shortfall_cost
 
-    def _set_aside_sunk_spend(self) -> None:
-        """A spend that is given where it can win no sales is only a cost, and the rest have less of the budget."""
-        given = np.nan_to_num(self.terms.given_spend)
+    def _set_aside_sunk_costs(self) -> None:
+        """No plan can avoid these: a given spend that can win no sales, and the part of a target beyond any stock."""
+        data, terms = self.data, self.terms
+        given = np.nan_to_num(terms.given_spend)
         self.must_spend = (given > 0) & (self.most_spend > 0)
-        self.sunk_spend = given * ~self.must_spend
-        budget = ranges.free_budget(self.data, self.terms) + float(np.sum(given * self.must_spend))
-        self.data = replace(self.data, ad_budget=budget)
+        budget = ranges.free_budget(data, terms) + float(np.sum(given * self.must_spend))
+        fullest = tuning.RANGE_SLACK * np.cumsum(terms.inflow + terms.on_arrival(self.most_lot), axis=1)
+        out_of_reach = np.maximum(terms.target_stock - fullest, 0.0)
+        terms.target_stock = np.minimum(terms.target_stock, fullest)
+        self.sunk_cost = given * ~self.must_spend + out_of_reach * terms.shortfall_cost
+        self.data = replace(data, ad_budget=budget, target_stock=terms.target_stock)
 
     @cached_property
     def groups(self) -> list[tuple[Ints, Cells]]:

@@ -20,7 +20,7 @@ from coplan.solver.terms import Terms
 
 def forced_sales(terms: Terms) -> Floats:
     """Sales above this can always be cut, along with some production: they meet no order and clear no stock."""
-    released = np.maximum(-np.diff(terms.wanted_stock, axis=1, prepend=0.0), 0.0)
+    released = np.maximum(-np.diff(np.maximum(terms.least_stock, 0.0), axis=1, prepend=0.0), 0.0)
     in_lots = terms.on_arrival(terms.least_lot + terms.lot_step)
     under_target = np.maximum.accumulate(terms.target_stock, axis=1)
     return np.maximum(terms.usable(terms.inflow + released + in_lots) + under_target, terms.orders) + terms.lot_step
@@ -54,9 +54,10 @@ def _too_cheap(data: Arrays, terms: Terms, cost: Floats) -> Floats:
     if not stepped.any():
         return best
     with np.errstate(all="ignore"):
-        a_step_more = price_for(data, data.demand(best, 0.0) + terms.lot_step)
+        a_step_more = price_for(data, data.demand(np.minimum(best, terms.ceiling), 0.0) + terms.lot_step)
         endless = np.isinf(data.demand(np.zeros(data.shape), 0.0)).any(axis=1, keepdims=True)
-    far_below_cost = tuning.FAR_BELOW_COST * cost * (data.allow_lost_sales | endless)
+    lowest_needed = np.minimum(np.minimum(cost, terms.ceiling), price_for(data, forced_sales(terms)))
+    far_below_cost = tuning.FAR_BELOW_COST * np.where(data.allow_lost_sales | endless, lowest_needed, 0.0)
     return np.where(stepped, np.where(terms.one_price[:, None], far_below_cost, np.minimum(best, a_step_more)), best)
 
 
@@ -147,14 +148,16 @@ class _Advertised:
         saturated = self.spend_for(self.supply / self.gamma - self.curve.volume(top))
         useful = tuning.RANGE_SLACK * np.minimum(np.maximum(paying, needed), saturated)
         useful = np.minimum(useful, most)
-        pointless = (useful <= self.least) & self._least_never_pays()
+        # With whole lots, a spend can be cut only by a step's worth, which must not take it below the minimum.
+        lift_near_least = self.delta * self.least**self.r + self.step / self.gamma
+        pointless = (useful <= self.least) & self._least_never_pays(lift_near_least)
+        useful = np.maximum(useful, np.minimum(self.spend_for(lift_near_least), most) * (self.step > 0))
         affordable = self.least <= self.budget * (1 + tuning.ROUNDING)
         chosen = np.where(affordable & ~pointless, np.maximum(useful, self.least), 0.0)
         return np.where(np.isnan(self.given), chosen, self.given) * self.selling
 
-    def _least_never_pays(self) -> Bools:
+    def _least_never_pays(self, lift: Floats) -> Bools:
         """Where the minimum spend is more than the cell could earn with it, and what must be sold sells without it."""
-        lift = self.delta * self.least**self.r
         top = self.ceiling
         if self.curve.reaches_zero:
             top = np.minimum(top, np.maximum(self.curve.price(-lift), self.floor))

@@ -182,7 +182,9 @@ class Record:
     def _update(self) -> None:
         """A bound that a plan beats was false, so nothing more is believed of its engine."""
         if self.best:
-            least_credible = self.profit - tuning.BOUND_TOLERANCE * max(self.scale, abs(self.profit))
+            size = abs(self.profit)
+            scale = min(self.scale, tuning.MOST_SCALE_PER_PROFIT * size) if size else self.scale
+            least_credible = self.profit - tuning.BOUND_TOLERANCE * max(scale, size)
             for engine in [engine for engine, bound in self._bounds.items() if bound < least_credible]:
                 log.warning("The bound of the %s, %r, is below a plan's %r", engine, self._bounds[engine], self.profit)
                 self.distrusted.add(engine)

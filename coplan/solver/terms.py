@@ -27,6 +27,7 @@ class Terms:
     backlog_cost: Floats  # for each unit below 0
     target_stock: Floats
     shortfall_cost: Floats  # for each unit below the target
+    target_may_pay: Bools  # (J, 1) whether it could be worth making anything just to come nearer to it
     orders: Floats  # the least sales
     floor: Floats  # of the price
     ceiling: Floats
@@ -54,6 +55,7 @@ class Terms:
             backlog_cost=table(np.inf),
             target_stock=table(0.0),
             shortfall_cost=table(0.0),
+            target_may_pay=np.zeros((products, 1), dtype=bool),
             orders=table(0.0),
             floor=table(0.0),
             ceiling=table(np.inf),
@@ -70,8 +72,8 @@ class Terms:
 
     @property
     def wanted_stock(self) -> Floats:
-        """The least stock that costs no penalty."""
-        return np.maximum(self.least_stock, self.target_stock)
+        """The stock that must be kept, or may be worth keeping, for its own sake."""
+        return np.maximum(self.least_stock, self.target_stock * self.target_may_pay)
 
     @property
     def backlogs(self) -> Bools:

@@ -7,9 +7,10 @@ from types import SimpleNamespace
 import pytest
 
 from benchmarks.__main__ import figures, overtaking
-from benchmarks.against_scip import mixed_model, verdict
+from benchmarks.against_scip import verdict
 from benchmarks.dissertation import PRINTED, page
 from benchmarks.measure import Case, measure
+from benchmarks.models import make_model
 from benchmarks.scip import solve_scip
 from benchmarks.textbook import solve_textbook
 
@@ -46,7 +47,7 @@ def test_the_textbook_milp_has_a_plan_that_is_near_the_best_and_no_better():
 
 
 def test_the_wide_comparison_counts_a_false_bound_as_a_fault():
-    model = mixed_model(1)
+    model = make_model(2, 3, 1)
     scip = solve_scip(model, 1e-5, 10)
     assert verdict(model, scip, 30) == "optimal"
     with pytest.raises(AssertionError, match="below SCIP's plan"):

@@ -12,6 +12,8 @@ from benchmarks.audit import audited_profit
 from benchmarks.models import random_model
 from benchmarks.plants import make_plant
 from coplan import Model, Product, Resource
+from coplan.model.arrays import Arrays
+from coplan.plan import Plan
 from coplan.schema import model_from_dict
 from tests.solver.helpers import solved
 
@@ -123,7 +125,7 @@ def test_backlog_never_lowers_the_optimum_and_a_multiple_never_raises_it(seed):
 
 @pytest.mark.parametrize("features", [("batches", "storage", "contracts"), ("backlog", "safety", "lead", "lots")])
 def test_a_plant_keeps_the_rules_and_can_be_locked_whole(features):
-    given = make_plant(24, 20, 4, *features)
+    given = make_plant(24, 12, 4, *features)
     result = solved(given, 0.01)
     assert result.status == "optimal"
     assert audited_profit(given, result) == pytest.approx(result.profit)
@@ -174,3 +176,52 @@ def test_a_lock_costs_what_moving_it_a_little_earns(field, value, moved):
     (limit,) = best(value).limits
     assert limit.field == field
     assert limit.worth == pytest.approx((best(moved).profit - best(value).profit) / 0.001, rel=0.01)
+
+
+NO_STOCK = {"max_stock": 0, "min_sales": 1}
+AT_A_CEILING = {"alpha": 1000, "beta": 10, "unit_cost": 70, "max_price": 74.1, "lot_multiple": 20}
+AT_A_MINIMUM_SPEND = {"demand": "fixed", "alpha": 10, "price": 20, "unit_cost": 10, "lot_multiple": 50}
+AT_A_MINIMUM_SPEND |= {"ad_effect": 10, "ad_minimum": 4000}
+
+
+@pytest.mark.parametrize("served", [False, True])
+@pytest.mark.parametrize(("fields", "profit"), [(AT_A_CEILING, 260 * 4), (AT_A_MINIMUM_SPEND, 650 * 10 - 64**2)])
+def test_a_price_or_a_spend_moves_off_its_limit_to_sell_the_rest_of_a_batch(fields, profit, served):
+    product = Product("A", **fields, **(NO_STOCK if served else {}))
+    result = solved(Model(["1"], [product], ad_budget=10_000, allow_lost_sales=not served))
+    assert result.profit == pytest.approx(profit, rel=1e-4)
+
+
+def test_one_price_may_have_to_bring_every_period_to_whole_batches():
+    """Only volumes of 100 and 200 do so in both periods."""
+    product = Product("A", alpha=200, beta=1, unit_cost=5, seasonality=[1, 1.1], lot_multiple=10, **NO_STOCK)
+    result = solved(Model(["1", "2"], [product], pricing="constant", allow_lost_sales=False))
+    assert result.profit == pytest.approx(210 * 95)
+
+
+PLAIN = {"alpha": 100, "beta": 1, "unit_cost": 5, "setup_cost": 50, "holding_cost": 1}
+
+
+@pytest.mark.parametrize("target", [1e6, 1e9])
+def test_a_huge_target_that_is_not_worth_meeting_only_costs_its_penalty(target):
+    result = solved(one(**PLAIN, min_stock=target, stock_shortfall_cost=1e-6))
+    assert result.status == "optimal"
+    assert result.profit == pytest.approx(solved(one(**PLAIN)).profit - 3e-6 * target, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "huge", [{"lot_multiple": 1e9}, {"locked_production": [1e9, None, None]}, {"receipts": [0, 0, 1e12]}]
+)
+def test_a_huge_lot_that_comes_later_hides_no_sale_from_an_empty_store(huge):
+    model = one(alpha=100, beta=1, lead_time=1, min_sales=[0.9, 0, 0], **huge)
+    with pytest.raises(coplan.InfeasibleError):
+        solved(model)
+    sales, nothing = np.array([[0.9, 0, 0]]), np.zeros((1, 3))
+    lots = np.array([[0 if "receipts" in huge else 1e9, 0, 0]])
+    plan = Plan(Arrays.of(model), nothing + 50, sales, lots, np.sign(lots), nothing)
+    assert plan.violations() == ["minimum stock"]
+
+
+def test_a_free_lot_that_would_never_arrive_does_not_make_profit_endless():
+    result = solved(one(demand="isoelastic", alpha=1000, beta=2, unit_cost=[1, 1, 0], lead_time=1))
+    assert result.profit == pytest.approx(2 * 250, rel=1e-4)

@@ -64,7 +64,7 @@ class Revenue:
         else:
             phi = proven_response(by_slope, mu, self.dollar, self._precision * domain.money[owner, None, None]).value
             lift = cells.lift(cells.most_spend)
-        phi = phi - domain.sunk_spend[owner, :, None]
+        phi = phi - domain.sunk_cost[owner, :, None]
         least = np.maximum(cells.least_sales, domain.least_sales[owner])
         demand = cells.seasonality * (cells.curve.volume(cells.low) + lift)
         most = np.maximum(np.minimum(demand, domain.most_sales[owner]), least)

@@ -1,6 +1,7 @@
 """A MILP in which every limit may give way at a cost. It has a solution at no cost if the model has a plan."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +49,8 @@ def diagnose(data: Arrays, solver: str, record: Record, firm: str | None = None)
         amounts = leeway.value(x)
         shortfalls += listed(field, amounts, amounts > tuning.NEGLIGIBLE_LEEWAY * unit)
     setup = elastic.factory.setup.value(x).round() > 0
-    return Diagnosis(bound > tuning.NEGLIGIBLE_BLAME, shortfalls, setup, elastic.factory.production.value(x))
+    impossible = bound > tuning.NEGLIGIBLE_BLAME and elastic.covers_all_plans
+    return Diagnosis(impossible, shortfalls, setup, elastic.factory.production.value(x))
 
 
 class _Elastic:
@@ -63,10 +65,12 @@ class _Elastic:
         self.blame: list[Linear] = []
 
         least_sales = sales_limits(data, terms)[0]
-        quantity = np.maximum(least_sales.mean(axis=1), terms.wanted_stock.max(axis=1) / data.shape[1])
+        quantity = np.maximum(least_sales.mean(axis=1), terms.least_stock.max(axis=1) / data.shape[1])
         fallback = np.maximum(np.maximum(terms.least_lot, terms.received).max(axis=1), 1.0)
         self.quantity = np.where(quantity > 0, quantity, fallback)
-        sales, most_sales = self._add_markets(np.maximum(ranges.forced_sales(terms), least_sales), known_lifts)
+        firm_terms = replace(terms, target_stock=np.zeros(data.shape))
+        forced = np.maximum(ranges.forced_sales(firm_terms), least_sales + terms.lot_step)
+        sales, most_sales = self._add_markets(forced, known_lifts)
 
         useful = most_sales.sum(axis=1) + np.maximum(terms.least_stock.max(axis=1), 0.0)
         most_lot = np.maximum(useful[:, None] + terms.lot_step, terms.least_lot)
@@ -99,6 +103,12 @@ class _Elastic:
         # A price beyond the one that ends demand is of use only to offset the lift of a minimum spend.
         least = np.maximum(at_ceiling, np.minimum(at_floor, 0.0) - effect * terms.least_spend**exponent)
         most = np.maximum(np.minimum(at_floor, needed.max(axis=1, keepdims=True)), least)
+        # One price must bring every period's sales to whole lots, which may take any volume.
+        is_tied = (terms.one_price & (not data.allow_lost_sales))[:, None] & (terms.lot_step > 0)
+        is_tied &= np.isfinite(terms.most_stock).any(axis=1, keepdims=True)
+        widest = np.minimum(at_floor, tuning.WIDEST_TIED_VOLUME * most)
+        most = np.where(is_tied, np.maximum(widest, most), most)
+        self.covers_all_plans = not np.any(is_tied & (widest < at_floor))
         unit = self.quantity[:, None] / np.where(gamma.any(axis=1), gamma.mean(axis=1), 1.0)[:, None]
         volume = program.number(unit, least, most)
         program.equal(volume, volume[:, :1], terms.one_price[:, None] & (np.arange(data.shape[1]) > 0))
@@ -106,7 +116,9 @@ class _Elastic:
         must_spend = (effect > 0) & (terms.given_spend > 0)
         helps = (effect > 0) & (needed > np.maximum(least, 0.0)) & np.isnan(terms.given_spend)
         unlimited = Campaign(effect, exponent, terms.least_spend, np.full(data.shape, np.inf))
-        most_spend = np.maximum(unlimited.spend_for((needed - least) * helps), terms.least_spend) * helps
+        a_step_of_lift = terms.lot_step / np.where(gamma > 0, gamma, np.inf)
+        useful_lift = np.maximum(needed - least, unlimited.lift(terms.least_spend) + a_step_of_lift)
+        most_spend = np.maximum(unlimited.spend_for(useful_lift * helps), terms.least_spend) * helps
         most_spend = np.where(must_spend, terms.least_spend, most_spend)
         self.campaign = unlimited._replace(most=most_spend)
         most_lift = self.campaign.lift(most_spend)

@@ -27,6 +27,8 @@ def screen(data: Arrays) -> list[Shortfall]:
     overflow = received - np.cumsum(most, axis=1) - terms.most_stock
 
     due = np.maximum.accumulate(np.cumsum(least, axis=1) + terms.least_stock - received, axis=1)
+    too_early = np.where(np.arange(data.shape[1]) < terms.lead[:, None], np.maximum(due, 0.0), 0.0)
+    too_early = np.diff(too_early, axis=1, prepend=0.0)
     due = np.maximum.accumulate(terms.at_start(due), axis=1)
     smallest_lot = np.minimum.accumulate(terms.least_lot, axis=1)
     due = np.where(due > NEAR * received[:, -1:], np.maximum(due, smallest_lot), 0.0)
@@ -37,6 +39,7 @@ def screen(data: Arrays) -> list[Shortfall]:
     return [
         *listed("min_sales", unwanted, unwanted > NEAR * terms.orders),
         *listed("max_stock", overflow, overflow > NEAR * received),
+        *listed("lead_time", too_early, too_early > NEAR * (received + least.max(axis=1, keepdims=True))),
         *listed("capacity", extra, extra > NEAR * needed),
     ]
 

@@ -24,7 +24,7 @@ def worst_profit(domain: Domain) -> float:
     stock = np.cumsum(domain.terms.inflow + lots, axis=1)
     products = data.unit_cost * lots + data.holding_cost * stock + data.setup_cost + domain.most_spend
     most_backlog = np.maximum(-domain.terms.least_stock, 0.0)
-    products += (data.backlog_cost + data.stock_shortfall_cost) * (most_backlog + data.target_stock) + domain.sunk_spend
+    products += (data.backlog_cost + data.stock_shortfall_cost) * (most_backlog + data.target_stock) + domain.sunk_cost
     used = data.capacity_use @ lots + data.setup_time.sum(axis=1, keepdims=True)
     return -float(products.sum() + np.sum(data.overtime_cost * used) + domain.money.sum())
 

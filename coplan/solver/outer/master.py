@@ -123,7 +123,7 @@ class Master:
             knotted.add_to(program, domain.quantity[j], market.at(j))
         if domain.budget_binds:
             program.at_most(market.spend.sum(), domain.data.ad_budget)
-        loss = factory.cost + (market.spend + domain.sunk_spend - market.revenue).sum()
+        loss = factory.cost + (market.spend + domain.sunk_cost - market.revenue).sum()
         hint = Hint(factory.setup, record.best.plan.setup) if record.best else None
         outcome = minimise(program, loss, domain.money.mean() * tuning.COST_UNIT, enough, solver, record, hint)
         return -outcome.bound, None if outcome.x is None else self._point(outcome.x)

@@ -20,6 +20,8 @@ class TargetStock(Rule):
     def narrow(self, terms: Terms, data: Arrays) -> None:
         terms.target_stock = data.target_stock * (data.stock_shortfall_cost > 0)
         terms.shortfall_cost = data.stock_shortfall_cost
+        most_saved = np.maximum(data.stock_shortfall_cost - data.holding_cost, 0.0).sum(axis=1, keepdims=True)
+        terms.target_may_pay = most_saved > data.unit_cost.min(axis=1, keepdims=True)
 
     def add_rows(self, factory: Factory) -> None:
         data = factory.data
