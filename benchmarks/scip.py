@@ -147,12 +147,13 @@ class _Block:
         scip, item = self.scip, self.item
         if not item.effect:
             return 0.0, 0.0
+        if not math.isnan(lock := item.locked_spend[t]):
+            self.spends.append(_variable(scip, lock, lock))
+            return item.effect * lock**item.exponent, lock
         reach, spend = _variable(scip, 0, item.most_reach[t]), _variable(scip, 0, item.budget)
         cost = reach * reach if item.exponent == 0.5 else reach ** (1 / item.exponent)
         scip.addCons(cost <= spend)
-        if not math.isnan(item.locked_spend[t]):
-            scip.addCons(reach == item.most_reach[t])
-        elif item.ad_minimum:
+        if item.ad_minimum:
             chosen = scip.addVar(vtype="B")
             scip.addCons(reach <= item.most_reach[t] * chosen)
             scip.addCons(reach >= item.ad_minimum**item.exponent * chosen)

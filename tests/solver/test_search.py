@@ -244,3 +244,11 @@ def test_bad_arguments_are_named(arguments, field):
     with pytest.raises(coplan.InputError) as caught:
         coplan.solve(gloves(), **arguments)
     assert [problem.field for problem in caught.value.problems] == [field]
+
+
+@pytest.mark.filterwarnings("error")
+def test_elastic_and_inelastic_products_together_raise_no_warning():
+    """Excel on a Mac would show it in an error box."""
+    curve = {"demand": "isoelastic", "alpha": 100, "unit_cost": 2}
+    products = [Product("A", beta=2, **curve), Product("B", beta=0.5, max_price=16, **curve)]
+    assert solved(Model(["1"], products, [Resource("Line", 99)])).profit == pytest.approx(12.5 + 350)

@@ -157,7 +157,8 @@ class Cells:
         wish = curve.best_price(mu)
         price = _between(wish, self.low, high)
         if np.any(curve.inelastic):  # revenue is convex in volume, so the best price is at an end of the range
-            at_high = (high - mu) * curve.volume(high)
+            top = np.where(curve.inelastic, high, self.low)  # the others may have no highest price
+            at_high = (top - mu) * curve.volume(top)
             at_high = np.maximum(at_high, 0.0) if self.lost_sales else at_high
             at_low = (self.low - mu) * curve.volume(self.low)
             price = np.where(curve.inelastic & (at_low > at_high), self.low, price)
