@@ -62,8 +62,14 @@ def _discards() -> Iterator[list[logging.LogRecord]]:
 
 
 def scip_answer(model: Entry, seconds: float) -> ScipResult:
-    """With no plan a bound could not be checked, so SCIP then gets far longer to find one."""
+    """With no plan a bound could not be checked, so SCIP then gets far longer to find one.
+
+    SCIP's presolving has called a feasible model infeasible, so that verdict is checked without it.
+    """
     scip = solve_scip(model, SCIP_GAP, seconds)
+    if scip.status == "infeasible":
+        again = solve_scip(model, SCIP_GAP, seconds, presolve=False)
+        return scip if again.profit is None else again
     if scip.status == "time_limit" and scip.profit is None:
         return solve_scip(model, SCIP_GAP, PATIENCE * seconds, first_plan=True)
     return scip

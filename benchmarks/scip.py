@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from pyscipopt import Model, exp, log, quicksum
+from pyscipopt import SCIP_PARAMSETTING, Model, exp, log, quicksum
 
 from benchmarks.scip_bounds import Item, resource_in
 
@@ -28,7 +28,9 @@ class ScipResult:
     seconds: float
 
 
-def solve_scip(model: Mapping[str, Any], gap: float, time_limit: float, first_plan: bool = False) -> ScipResult:
+def solve_scip(
+    model: Mapping[str, Any], gap: float, time_limit: float, first_plan: bool = False, presolve: bool = True
+) -> ScipResult:
     """With `first_plan`, it also stops at the first plan that it finds."""
     items = [Item(product, model) for product in model["products"]]
     if any(low > high for item in items for low, high in zip(item.floor, item.ceiling, strict=True)):
@@ -38,6 +40,8 @@ def solve_scip(model: Mapping[str, Any], gap: float, time_limit: float, first_pl
     scip.setParams({"limits/gap": gap, "limits/absgap": 1e-7, "limits/time": time_limit})
     scip.setParam("nlp/disable", len(model["products"]) * len(model["periods"]) > MOST_CELLS_FOR_IPOPT)
     scip.setParam("limits/solutions", 1 if first_plan else -1)
+    if not presolve:
+        scip.setPresolve(SCIP_PARAMSETTING.OFF)
     scip.optimize()
     status, seconds = scip.getStatus(), scip.getSolvingTime()
     if status == "infeasible":

@@ -85,6 +85,11 @@ class Record:
         return max(self.gap * stake, self.noise)
 
     @property
+    def has_far_to_go(self) -> bool:
+        """Whether the search will be so long that slow and thorough means pay."""
+        return self.bound - self.profit > tuning.FAR_TO_GO * self.allowed
+
+    @property
     def cutoff(self) -> float:
         """A part of the search whose bound is below this can be dropped, and the gap still be met."""
         if self.best is None:

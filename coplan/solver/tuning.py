@@ -48,6 +48,7 @@ EFFORT_GROWTH = 2
 FIRST_WINDOWS = 4  # pairs of dives in the first round
 FIRST_NODES = 30
 CUTOFF_SHARE_OF_GAP = 0.98  # a little is kept in hand for rounding
+FAR_TO_GO = 100  # times the gap asked for
 RESPONSE_SHARE_OF_GAP = 0.01  # what the proof of the best responses may cost
 
 # ---- Parts, threads and time ------------------------------------------------------------------------------------
@@ -183,7 +184,7 @@ NEIGHBOURHOOD_PERIODS = (5, 9)
 NEIGHBOURHOOD_NOISE = 0.7
 NEIGHBOURHOOD_SHARE_OF_GAP = 0.1
 NEIGHBOURHOOD_CHAIN = 3  # searched one after another, before the two threads compare plans
-NEIGHBOURHOOD_PATIENCE = 3  # rounds, for each full LARGE_CELLS: a smaller model is left to the master's own search
+NEIGHBOURHOOD_PATIENCE = 3  # rounds for each full LARGE_CELLS, and again if there is far to go
 LEAST_FLIP_COST = 0.1  # of a setup's cost, so that chance still has a say among the cheapest
 
 MOST_REPAIRS = 7
@@ -267,6 +268,7 @@ _NO_HEURISTICS = {
 }
 # A large program starts from a plan, and RINS, which searches near that plan, is the one heuristic that pays.
 PROVING = _NO_HEURISTICS | {"mip_heuristic_run_rins": True, "mip_heuristic_effort": 0.05, "mip_pscost_minreliable": 1}
+THOROUGH = {"mip_allow_cut_separation_at_nodes": True, "mip_pscost_minreliable": 8}
 # A small program is solved several times faster by plain branching than with the aids meant for hard ones.
 PLAIN_BRANCHING = _NO_HEURISTICS | {"mip_allow_restart": False, "mip_pool_soft_limit": 1, "mip_pscost_minreliable": 0}
 

@@ -26,7 +26,7 @@ def search_neighbourhoods(root: Relaxation, record: Record, rough: Solution, sol
         always = np.all((columns.setups > 0) | ~known, axis=1)
         ever = np.any((columns.setups > 0) & known, axis=1)
         _solve(domain, always, ever & ~always, rough, solver, record)
-    patience = tuning.NEIGHBOURHOOD_PATIENCE * (domain.choices.size // tuning.LARGE_CELLS)
+    patience = tuning.NEIGHBOURHOOD_PATIENCE * (domain.choices.size // tuning.LARGE_CELLS + record.has_far_to_go)
     if not patience:
         return
     costs = root.costs_of_deciding()

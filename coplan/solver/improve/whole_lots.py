@@ -1,7 +1,8 @@
 """From a draft to a plan whose lots are whole multiples.
 
-The primal first finds the best lots of any size. The dynamic program then rounds one product after another, the
-largest first, at the primal's prices of capacity. Those rise wherever the rounding so far has added to the load.
+The primal first finds the best lots of any size. The dynamic program then rounds one product after another at the
+primal's prices of capacity, which rise wherever the rounding so far has added to the load. Those whose steps are
+coarsest go first, as they have the least choice.
 """
 
 from dataclasses import replace
@@ -13,7 +14,6 @@ from coplan.solver import tuning
 from coplan.solver.decomposition.duals import Relaxation
 from coplan.solver.decomposition.first_prices import typical_prices
 from coplan.solver.decomposition.plans import ProductPlans
-from coplan.solver.improve.dive import sizes
 from coplan.solver.improve.planner import Planner
 from coplan.solver.primal.general import solve_primal
 from coplan.solver.rules.capacity import largest_lots, load_of
@@ -48,7 +48,7 @@ def _rounded(plans: ProductPlans, unrounded: Solution, precision: float) -> Floa
     prices = np.minimum(unrounded.worth.capacity, tuning.NEEDS_ONLY * typical_prices(domain))
     added = np.zeros(data.capacity.shape)
     every_band = np.ones(len(plans.worth), dtype=bool)
-    order = np.argsort(-sizes(domain), kind="stable")
+    order = np.argsort(-terms.lot_step[:, 0] / domain.quantity, kind="stable")
     for j in order[stepped[order, 0]]:
         product = np.array([j])
         room += load_of(data, j, kept[j])

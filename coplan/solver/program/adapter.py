@@ -95,7 +95,7 @@ def _by_highs(matrix: Matrix, costs: Floats, enough: Enough, record: Record, hin
     if switches <= tuning.FEW_SWITCHES:
         options |= tuning.PLAIN_BRANCHING
     elif hint:
-        options |= tuning.PROVING
+        options |= tuning.PROVING | (tuning.THOROUGH if record.has_far_to_go else {})
     in_parallel = switches > tuning.FEW_SWITCHES and record.is_whole_plant
     if in_parallel:
         options |= tuning.TWO_THREADS
