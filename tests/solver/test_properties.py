@@ -106,3 +106,12 @@ def test_a_change_of_units_changes_nothing(pricing, units, money):
 def test_the_same_input_gives_the_same_plan(model):
     one, other = (solved(model, 3e-3).to_dict() | {"seconds": 0} for _ in range(2))
     assert one == other
+
+
+def test_padding_crowded_rows_changes_no_plan(monkeypatch):
+    model, setup = make_model(6, 5, 1, "factory"), np.ones((6, 5), dtype=bool)
+    plain = with_setups(model, setup, "interior")
+    monkeypatch.setattr(tuning, "CROWDED_ROW", 5)
+    padded = with_setups(model, setup, "interior")
+    assert padded.settled
+    assert padded.plan.profit == pytest.approx(plain.plan.profit, rel=1e-9)

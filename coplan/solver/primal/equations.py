@@ -79,13 +79,18 @@ class Equations:
         self._column = column[self._one]
         self._products: Floats | None = None
 
-        diagonal = np.arange(height) * (height + 1)
-        pairs = a.indices[self._other].astype(np.int64) * height + a.indices[self._one]
-        places, place_of = np.unique(np.concatenate([diagonal, pairs]), return_inverse=True)
-        self._diagonal = place_of[:height]
-        self._place = place_of[height:]
-        starts = np.searchsorted(places, np.arange(height + 1) * height)
-        self._normal = sparse.csc_matrix((np.ones(len(places)), places % height, starts), shape=(height, height))
+        upper, lower = a.indices[self._one], a.indices[self._other].astype(np.int64)
+        crowded = np.flatnonzero(np.bincount(a.indices, minlength=height) > tuning.CROWDED_ROW)
+        self._padding = _padding(height, len(crowded))
+        size = height + self._padding
+        diagonal = np.arange(size) * (size + 1)
+        pairs = lower * size + upper
+        blanks = np.add.outer(np.arange(height, size) * size, crowded).ravel()
+        places, place_of = np.unique(np.concatenate([diagonal, pairs, blanks]), return_inverse=True)
+        self._diagonal = place_of[:size]
+        self._place = place_of[size : size + len(pairs)]
+        starts = np.searchsorted(places, np.arange(size + 1) * size)
+        self._normal = sparse.csc_matrix((np.ones(len(places)), places % size, starts), shape=(size, size))
 
     def change(self, entries: Ints, values: Floats) -> None:
         """Give new values to some of the entries of A, by their places in its data."""
@@ -110,7 +115,17 @@ class Equations:
         return True
 
     def solve(self, right_side: Floats) -> Floats:
-        return self._factors.solve(right_side)
+        return self._factors.solve(np.append(right_side, np.zeros(self._padding)))[: len(right_side)]
+
+
+def _padding(height: int, crowded_rows: int) -> int:
+    """How many blank rows to join to the crowded ones, so that QDLDL's ordering takes those for dense.
+
+    It then sets them aside until last. Otherwise its time grows with the square of the number of products.
+    """
+    if not 0 < crowded_rows <= tuning.MOST_PADDED_ROWS:
+        return 0
+    return int(tuning.DENSE_ROW * np.sqrt(height))
 
 
 def _limits(matrix: Matrix, is_limit: Bools) -> tuple[Floats, Floats]:

@@ -64,6 +64,8 @@ class Program:
         return self._require(Linear.of(one), Linear.of(other), where, is_equation=True)
 
     def _require(self, left: Linear, right: Linear, where: Bools | bool, is_equation: bool) -> Ints:
+        if self._rows and not np.any(where):
+            return np.full(np.broadcast_shapes(left.shape, right.shape), NO_ROW)
         difference = left - right
         chosen = where & np.isfinite(difference.constant)
         size = np.abs(left.constant) + np.abs(right.constant)
