@@ -134,7 +134,7 @@ class _Advertised:
 
     def most_spend(self, cost: Floats) -> Floats:
         most: Floats = np.full(cost.shape, self.budget)
-        top = self.ceiling
+        top: Floats = self.ceiling
         if self.curve.straight:
             most = np.minimum(most, np.where(self.is_free, self._break_even(), np.inf))
         if self.curve.reaches_zero:
@@ -142,11 +142,11 @@ class _Advertised:
             top = np.minimum(top, np.maximum(choke, self.floor))
         if self.curve.straight:
             most = np.minimum(most, np.where(self.moves_alone, self._beaten_by_a_price_cut(), np.inf))
-        paying = (self.gamma * self.delta * self.r * np.maximum(top - cost, 0.0)) ** (1 / (1 - self.r))
+        paying: Floats = (self.gamma * self.delta * self.r * np.maximum(top - cost, 0.0)) ** (1 / (1 - self.r))
         paying = self.spend_for(self.delta * paying**self.r + self.step / self.gamma)
         needed = self.spend_for(self.forced / self.gamma - self.curve.volume(top))
         saturated = self.spend_for(self.supply / self.gamma - self.curve.volume(top))
-        useful = tuning.RANGE_SLACK * np.minimum(np.maximum(paying, needed), saturated)
+        useful: Floats = tuning.RANGE_SLACK * np.minimum(np.maximum(paying, needed), saturated)
         useful = np.minimum(useful, most)
         # With whole lots, a spend can be cut only by a step's worth, which must not take it below the minimum.
         lift_near_least = self.delta * self.least**self.r + self.step / self.gamma
@@ -158,7 +158,7 @@ class _Advertised:
 
     def _least_never_pays(self, lift: Floats) -> Bools:
         """Where the minimum spend is more than the cell could earn with it, and what must be sold sells without it."""
-        top = self.ceiling
+        top: Floats = self.ceiling
         if self.curve.reaches_zero:
             top = np.minimum(top, np.maximum(self.curve.price(-lift), self.floor))
         at_floor = self.curve.volume(np.maximum(self.floor, tuning.TINY))

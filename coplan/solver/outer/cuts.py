@@ -74,7 +74,9 @@ class Cuts:
         mu = price - by_volume / np.where(self.straight, 1.0, domain.seasonality)
         lift_by_spend = data.ad_exponent[:, None] * lift / np.where(lift > 0, at_spend, 1.0)
         theta = np.clip(np.where(lift > 0, by_volume * lift_by_spend, 1.0), *tuning.TANGENT_DOLLARS)
-        return self.add(mu, theta, where) + mu * sales + theta * spend
+        phi = self.add(mu, theta, where)
+        with np.errstate(invalid="ignore"):  # a slope that is not finite adds no cut
+            return phi + mu * sales + theta * spend
 
     def add_to(self, program: Program, market: Market) -> None:
         switched = market.advertised.varies

@@ -117,6 +117,7 @@ class _Moments:
             feature[-1] = running_sum(run.response.spend[:span])
             self.spent_before += np.sum(self.first_setup[m] * run.opening.spent, axis=0)
         weighted: Floats
+        square: Floats
         if block.stocked:  # a first run makes less, by the opening stock that it inherits
             as_first = feature.copy()
             as_first[: self.resources] -= block.use[:, None] * run.opening.left
