@@ -101,7 +101,8 @@ def _compare(seed: int, seconds: float) -> tuple[str, str]:
     model = mixed_model(seed)
     path = list(PATHS)[seed % len(PATHS)]
     try:
-        scip = scip_answer(model, seconds)
+        with ProcessPoolExecutor(1) as apart:  # SCIP can crash, and that must cost this model alone
+            scip = apart.submit(scip_answer, model, seconds).result()
     except (ValueError, RuntimeError) as failure:
         return "unchecked", f"seed {seed}: SCIP: {failure}"
     try:
