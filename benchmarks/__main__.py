@@ -137,16 +137,9 @@ def plants(args: argparse.Namespace) -> Table:
         yield row + [behind(run, measure(rival, limited)) for rival in rivals]
 
 
-def production(args: argparse.Namespace) -> Table:
-    return side_by_side(PRODUCTION)(argparse.Namespace(seeds=args.seeds, scip_seconds=0))
-
-
-def largest(args: argparse.Namespace) -> Table:
-    return side_by_side([LARGEST_PLANT])(argparse.Namespace(seeds=args.seeds, scip_seconds=0))
-
-
-def growth(args: argparse.Namespace) -> Table:
-    return side_by_side(GROWTH)(argparse.Namespace(seeds=args.seeds, scip_seconds=0))
+def alone(cases: Sequence[Case]) -> Callable[[argparse.Namespace], Table]:
+    """Without SCIP."""
+    return lambda args: side_by_side(cases)(argparse.Namespace(seeds=args.seeds, scip_seconds=0))
 
 
 def gloves(args: argparse.Namespace) -> Table:
@@ -188,12 +181,12 @@ def files(args: argparse.Namespace) -> Table:
 
 SUITES: dict[str, tuple[str, Callable[[argparse.Namespace], Table]]] = {
     "plants": ("Plants, at the default 0.1% in 30 s", plants),
-    "production": ("Plants under the rules of production", production),
-    "largest": ("A very large plant", largest),
+    "production": ("Plants under the rules of production", alone(PRODUCTION)),
+    "largest": ("A very large plant", alone([LARGEST_PLANT])),
     "sizes": ("Catalogues, products × periods", side_by_side(SIZES)),
     "hard": ("Small, hard models", side_by_side(HARD)),
     "conditions": ("Loose and tight capacity, cheap and dear setups", side_by_side(CONDITIONS)),
-    "growth": ("Growth with the number of products", growth),
+    "growth": ("Growth with the number of products", alone(GROWTH)),
     "gloves": ("The glove cases at a gap of 0.01%", gloves),
     "files": ("Workbooks and start-up", files),
 }

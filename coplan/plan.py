@@ -80,7 +80,7 @@ class Plan:
     @cached_property
     def used(self) -> Array:
         """(R, T) capacity taken by production and setups, overtime included."""
-        return self.data.capacity_use @ self.production + self.data.setup_time @ self.setup
+        return self.data.load(self.production, self.setup)
 
     @cached_property
     def overtime(self) -> Array:

@@ -6,12 +6,11 @@ from functools import cached_property
 
 import xlwings as xw
 
-from coplan.workbook.sheet import LONGEST_TITLE, Area, Chart, Series
+from coplan.workbook.sheet import LONGEST_TITLE, MARKER_SIZE, Area, Chart, Series
 from xl_addin.number_formats import NumberFormats
 from xl_addin.source import cells
 
 _NAME = "coplan chart"
-_MARKER_SIZE = 5
 _TYPES = {
     "line": "line_markers",
     "column": "column_clustered",
@@ -134,7 +133,7 @@ def _dress(series: xw.ChartSeries, look: Series) -> None:
         series.line_color = color
     if look.marked:
         colors = {"marker_foreground_color": color, "marker_background_color": color}
-        series.set(marker_style="circle", marker_size=_MARKER_SIZE, **colors)
+        series.set(marker_style="circle", marker_size=MARKER_SIZE, **colors)
     else:
         series.marker_style = "none"
 

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 import xlwings as xw
 
-from coplan.workbook.sheet import Area, Sheet, Style, Validation
+from coplan.workbook.sheet import BORDER_COLOR, Area, Sheet, Style, Validation
 from xl_addin import direct
 from xl_addin.charts import LiveCharts
 from xl_addin.live_book import is_visible
@@ -16,8 +16,6 @@ from xl_addin.record import Record
 from xl_addin.restyling import changed_widths, restyling
 from xl_addin.source import cells
 from xl_addin.writing import write
-
-_BORDER_COLOR = "#D0D0D0"
 
 
 class Painter:
@@ -80,7 +78,7 @@ class Painter:
         if style.align:
             block.horizontal_alignment = style.align
         if style.border:
-            block.borders.set(_border_sides(area), line_style="continuous", color=_BORDER_COLOR)
+            block.borders.set(_border_sides(area), line_style="continuous", color=BORDER_COLOR)
 
     def _offer_choices(self, page: xw.Sheet, validation: Validation) -> None:
         """A drop-down that rejects nothing, or else none: the next click judges the entry, and explains itself.

@@ -8,6 +8,7 @@ from coplan.model import Model, Product
 from coplan.model.arrays import Arrays
 from coplan.model.curves import Array
 from coplan.result import Result
+from coplan.wording import brief
 
 SAME_UNITS = "Check that both are in the same units."
 
@@ -15,7 +16,8 @@ SAME_UNITS = "Check that both are in the same units."
 class Outlook:
     """Each product alone, without advertising, at the prices that earn most over its lowest unit cost so far.
 
-    `price` is (J, T); `volume`, `revenue` and `margin` are (J,) sums over the periods.
+    `price` is (J, T); `volume`, `revenue` and `margin` are (J,) sums over the periods. `most_capacity` is
+    (R, 1), of any one period with its overtime.
     """
 
     def __init__(self, model: Model, result: Result | None) -> None:
@@ -32,6 +34,7 @@ class Outlook:
             self.volume = demand.sum(axis=1)
             self.revenue = np.nansum(demand * self.price, axis=1)
             self.margin = np.nansum(demand * np.maximum(self.price - cost, 0.0), axis=1)
+        self.most_capacity = (data.capacity + data.overtime_limit).max(axis=1, keepdims=True)
         self.selling = np.asarray(data.seasonality.any(axis=1))
         self.suspect = self.selling.copy()
         if result:
@@ -41,6 +44,12 @@ class Outlook:
 
     def products(self, chosen: Array) -> Iterator[tuple[int, Product]]:
         return ((j, self.model.products[j]) for j in np.flatnonzero(chosen).tolist())
+
+    def does_not_fit(self, what: str, taken: float, resource: int) -> str:
+        return (
+            f"{what} takes {brief(taken)} of {self.model.resources[resource].name}, and no period has more than "
+            f"{brief(self.most_capacity[resource, 0])}, so the product cannot be made. {SAME_UNITS}"
+        )
 
     def unless_advertised(self, j: int) -> str:
         return " without advertising" if self.data.ad_effect[j] else ""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from coplan.advice.outlook import SAME_UNITS, Outlook
+from coplan.advice.outlook import Outlook
 from coplan.errors import Problem
 from coplan.fields import fields_of
 from coplan.model import Product
@@ -26,8 +26,7 @@ def _long_lead_times(outlook: Outlook) -> Iterator[Problem]:
 
 def _oversized_batches(outlook: Outlook) -> Iterator[Problem]:
     """A setup or a minimum lot that is too large by itself has its own warning."""
-    data = outlook.data
-    most = (data.capacity + data.overtime_limit).max(axis=1, keepdims=True)
+    data, most = outlook.data, outlook.most_capacity
     batches = np.ceil(data.min_lot / np.where(data.lot_multiple > 0, data.lot_multiple, np.inf) - NEAR)
     lot = np.maximum(batches, 1) * data.lot_multiple
     taken = data.setup_time + data.capacity_use * lot
@@ -35,11 +34,7 @@ def _oversized_batches(outlook: Outlook) -> Iterator[Problem]:
     blocked = (taken * (1 - NEAR) > most) & (most > 0) & fits_otherwise
     for j, product in outlook.products(blocked.any(axis=0)):
         r = int(blocked[:, j].argmax())
-        message = (
-            f"The smallest lot in whole multiples ({brief(lot[j])}) takes {brief(taken[r, j])} of "
-            f"{outlook.model.resources[r].name}, and no period has more than {brief(most[r, 0])}, "
-            f"so the product cannot be made. {SAME_UNITS}"
-        )
+        message = outlook.does_not_fit(f"The smallest lot in whole multiples ({brief(lot[j])})", taken[r, j], r)
         yield Problem(message, "lot_multiple", product.name)
 
 

@@ -119,18 +119,13 @@ def _odd_capacity(outlook: Outlook) -> Iterator[Problem]:
 
 
 def _oversized_runs(outlook: Outlook) -> Iterator[Problem]:
-    data = outlook.data
-    most = (data.capacity + data.overtime_limit).max(axis=1, keepdims=True)
+    data, most = outlook.data, outlook.most_capacity
     least = data.setup_time + data.capacity_use * data.min_lot
     blocked = (least > most) & (most > 0)
     for j, product in outlook.products(blocked.any(axis=0)):
         r = int(blocked[:, j].argmax())
         name, what = ("setup_time", "A setup") if data.setup_time[r, j] > most[r, 0] else ("min_lot", "The minimum lot")
-        message = (
-            f"{what} takes {brief(least[r, j] if name == 'min_lot' else data.setup_time[r, j])} of "
-            f"{outlook.model.resources[r].name}, and no period has more than {brief(most[r, 0])}, "
-            f"so the product cannot be made. {SAME_UNITS}"
-        )
+        message = outlook.does_not_fit(what, least[r, j] if name == "min_lot" else data.setup_time[r, j], r)
         yield Problem(message, name, product.name)
 
 

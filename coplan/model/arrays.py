@@ -172,6 +172,10 @@ class Arrays:
         """(R, J) whether making the product takes any of the resource."""
         return (self.capacity_use > 0) | (self.setup_time > 0)
 
+    def load(self, lots: Floats, setups: Floats | Bools) -> Floats:
+        """(R, T) what these (J, T) lots and setups take of each resource."""
+        return self.capacity_use @ lots + self.setup_time @ setups
+
     def take(self, products: Ints, resources: Ints) -> Arrays:
         """The model with only these products and resources."""
         taken: dict[str, Any] = {}

@@ -98,7 +98,7 @@ def _order_faults(data: Arrays) -> Iterator[tuple[int, _Fault]]:
 def _capacity_faults(model: ModelInputs, data: Arrays) -> Iterator[tuple[int, _Fault]]:
     """The lock that takes the most of an overloaded resource is named."""
     lots = np.nan_to_num(data.locked_production)
-    load = data.capacity_use @ lots + data.setup_time @ (lots > 0)
+    load = data.load(lots, lots > 0)
     available = data.capacity + data.overtime_limit
     for r, t in np.argwhere(load * (1 - NEAR) > available).tolist():
         taken = data.capacity_use[r] * lots[:, t] + data.setup_time[r] * (lots[:, t] > 0)

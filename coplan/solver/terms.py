@@ -71,6 +71,11 @@ class Terms:
         return np.cumsum(self.inflow, axis=1)
 
     @property
+    def locked_lots(self) -> Floats:
+        """What is made whatever else is decided."""
+        return self.least_lot * self.must_set_up
+
+    @property
     def wanted_stock(self) -> Floats:
         """The stock that must be kept, or may be worth keeping, for its own sake."""
         return np.maximum(self.least_stock, self.target_stock * self.target_may_pay)
@@ -107,6 +112,9 @@ class Terms:
         for t in reversed(range(len(least) - 1)) if self.backlogs.any() else ():
             np.minimum(least[t], least[t + 1] + self.backlog_cost[:, t], out=least[t])
         return np.ascontiguousarray(least.T)
+
+    def rounded(self, lots: Floats) -> Floats:
+        return self.rounded_down(lots + self.lot_step / 2)
 
     def rounded_up(self, lots: Floats) -> Floats:
         return -whole_steps(-lots, self.lot_step)

@@ -20,6 +20,7 @@ _MOST_SHORT_YEARS = 15  # numbers beside a month that spread wider than this are
 _LONGEST_STEP = 92  # days between periods that are months or quarters
 _LAST_WEEK = 53
 _LONGEST_LABEL = 60  # characters
+COUNTED_LABEL = re.compile(r"(Day|Week|Month|Quarter) ([0-9]{1,6})")
 _TIME = re.compile(r"(?:[ T_,]+|(?<=\d{4}):)\d{1,2}:\d\d.*", re.IGNORECASE)
 _WEEK_OF = re.compile(rf"^(w/?[ceb]|{words.WEEK})\b(?=.*\d+\D+\d+\D+\d+|.*\d+\W*[a-z]{{3}}|.*[a-z]{{3}}\W*\d+\W+\d+)")
 _IGNORED = re.compile(f"{words.FILLER}|{words.WEEKDAY}")
@@ -119,7 +120,7 @@ def labelled_period(label: str) -> Period:
 
     Raises a ValueError for any other text.
     """
-    if counted := re.fullmatch(r"(Day|Week|Month|Quarter) ([0-9]{1,6})", label):
+    if counted := COUNTED_LABEL.fullmatch(label):
         return Period(counted[1].lower(), None, int(counted[2]))
     found = readings(label)
     meanings = {found[_PLAIN]} if _PLAIN in found else set(found.values())

@@ -14,6 +14,8 @@ LONGEST_TEXT = 32_767  # characters in a cell
 LONGEST_TITLE = 255  # of a chart or an axis
 
 PALETTE = ("2F5597", "ED9B33", "3A9D7C", "C0504D", "7B62A8", "56B4E9", "8C6D46", "7F7F7F")
+BORDER_COLOR = "#D0D0D0"
+MARKER_SIZE = 5  # points
 _MOST_MARKERS = 30  # more than these on a line hide it
 
 

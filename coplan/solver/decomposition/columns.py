@@ -111,7 +111,7 @@ class Columns:
         capacity["stride"] = stride
         capacity["overtime_cost"] = data.overtime_cost
         capacity["overtime_limit"] = data.overtime_limit
-        load = data.capacity_use @ self.blended(self.lots) + data.setup_time @ self.blended(self.setups)
+        load = data.load(self.blended(self.lots), self.blended(self.setups))
         capacity["excess"] = load - data.capacity
         plans = self.lots, self.setups, self.profit, self.weight
         charges = np.empty((2, data.shape[1]))

@@ -42,7 +42,7 @@ class Relaxation:
         self.columns = Columns(domain.data)
         self.centre = self.prices = centre
         self.boldness = boldness
-        self.precision = rough_precision(domain, record)
+        self.precision = _rough_precision(domain)
         self.possible = np.ones(len(revenue.bands.owner), dtype=bool)  # the bands that are not ruled out
         self._latest_bound = np.inf
         self.everyone = np.arange(domain.shape[0])
@@ -71,7 +71,7 @@ class Relaxation:
             plans.plan(np.flatnonzero(np.isinf(plans.worth[best])), self.possible)
             best = plans.best_bands(self.everyone)
         profits = self._keep_plans(self.everyone, best)
-        load = data.capacity_use @ plans.steps["lot"] + data.setup_time @ plans.steps["setup"]
+        load = data.load(plans.steps["lot"], plans.steps["setup"])
         supply = self._worth_of_supply(prices)
         self._latest_bound = float(plans.worth[best].sum()) + supply
         return Value(self._latest_bound, float(profits.sum() - np.sum(prices * load)) + supply)
@@ -186,7 +186,7 @@ class Relaxation:
         return draft_for(domain, setup, worth_for(domain, setup, self.prices, revenue.dollar or 1.0), price)
 
 
-def rough_precision(domain: Domain, record: Record) -> float:
+def _rough_precision(domain: Domain) -> float:
     """Enough for finding plans and prices. Where costs are small beside revenue, it must be finer."""
     setups = np.median(domain.data.setup_cost, axis=1).sum() / domain.money.sum()
     return float(np.clip(tuning.PRECISION_PER_SETUP * setups, *tuning.ROUGH_PRECISIONS))

@@ -24,9 +24,8 @@ class ProductPlans:
         terms = domain.terms
         fullest = np.cumsum(terms.inflow + terms.on_arrival(domain.most_lot) - domain.least_sales, axis=1)
         largest = np.abs(fullest).max(axis=1, keepdims=True) + terms.received[:, -1:]
-        locked = terms.least_lot * terms.must_set_up
         hair = tuning.ROUNDING * domain.quantity[:, None] + tuning.NO_ROOM * largest
-        hair += tuning.HAIR_WITH_LOCKS * locked.max(axis=1, keepdims=True)
+        hair += tuning.HAIR_WITH_LOCKS * terms.locked_lots.max(axis=1, keepdims=True)
         self.is_coarse = terms.lot_step > tuning.FINE_STEP * domain.quantity[:, None]
         self.stages = stages = np.zeros(domain.shape, STAGE)
         stages["choice"] = domain.choices

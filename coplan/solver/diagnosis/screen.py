@@ -32,7 +32,7 @@ def screen(data: Arrays) -> list[Shortfall]:
     due = np.maximum.accumulate(terms.at_start(due), axis=1)
     smallest_lot = np.minimum.accumulate(terms.least_lot, axis=1)
     due = np.where(due > NEAR * received[:, -1:], np.maximum(due, smallest_lot), 0.0)
-    needed = data.capacity_use @ due + data.setup_time @ (due > 0)
+    needed = data.load(due, due > 0)
     available = np.cumsum(data.capacity + data.overtime_limit, axis=1)
     lacking = np.where(needed * (1 - NEAR) > available, needed - available, 0.0)
     extra = np.diff(np.maximum.accumulate(lacking, axis=1), axis=1, prepend=0.0)

@@ -36,8 +36,8 @@ class Greedy:
         self.plans = ProductPlans(Revenue(domain, bands, None, tuning.ROUGHEST_SPACING, record.tick), record)
         self.order = np.argsort(-sizes(domain), kind="stable")
         self.steps = self.plans.steps.copy()
-        self.steps["lot"] = locked = domain.terms.least_lot * domain.terms.must_set_up
-        self.load: Floats = self.data.capacity_use @ locked + self.data.setup_time @ (locked > 0)
+        self.steps["lot"] = locked = domain.terms.locked_lots
+        self.load = self.data.load(locked, locked > 0)
         self._every_band = np.ones(len(bands.owner), dtype=bool)
 
         earliness = np.linspace(2, 1, domain.shape[1])  # others may have more need of the early periods

@@ -33,7 +33,7 @@ def _exact_lots(domain: Domain, production: Floats, sales: Floats, noise: Floats
     exact = terms.at_start(sales + np.diff(stock, axis=1, prepend=0.0) - terms.inflow)
     production = np.where((production > 0) & (np.abs(exact - production) < 2 * noise), exact, production)
 
-    whole = terms.rounded_down(production + terms.lot_step / 2)
+    whole = terms.rounded(production)
     production = np.where(np.abs(whole - production) < tuning.NEARLY_WHOLE * terms.lot_step, whole, production)
     return np.where(terms.must_set_up & (terms.least_lot == terms.most_lot), terms.least_lot, production)
 

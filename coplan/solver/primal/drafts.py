@@ -35,7 +35,7 @@ def draft_for(domain: Domain, setup: Bools, worth: Worth, price: Floats | None =
 def lots_for(domain: Domain, setup: Bools, sales: Floats) -> Floats:
     """What each setup must make to cover the sales until the next, whatever the capacity. It may be nothing."""
     terms = domain.terms
-    locked = terms.least_lot * terms.must_set_up
+    locked = terms.locked_lots
     uncovered = np.cumsum(sales - terms.inflow - terms.on_arrival(locked), axis=1) + terms.wanted_stock
     due = np.maximum.accumulate(terms.at_start(np.maximum.accumulate(uncovered, axis=1)), axis=1)
     is_open = setup & ~terms.must_set_up

@@ -57,7 +57,7 @@ class _FixedSetups:
         self.factory = Factory(program, data, domain.quantity, domain.money, self._leeway)
         self.factory.is_primal = True
         if draft.lots is not None:
-            nearest = terms.rounded_down(draft.lots + terms.lot_step / 2)
+            nearest = terms.rounded(draft.lots)
             self.factory.given_lots = np.clip(nearest, terms.least_lot, terms.most_lot) * self.setup
         any_lot = np.full(domain.shape, np.inf)
         self.factory.add_flows(terms, markets.sales, decided(self.setup), any_lot, unmade - dumped)
@@ -163,7 +163,7 @@ class _FixedSetups:
         plan = assemble(domain, production, markets.sales.value(values), markets.spend(values), markets.drafted_price)
 
         data = domain.data
-        used = data.capacity_use @ production + data.setup_time @ self.setup
+        used = data.load(production, self.setup)
         spare = data.capacity - used > tuning.SLIVER * domain.load[:, None]
         capacity_worth = np.maximum(self._duals(answer.y, self.factory.capacity_rows), 0.0) * ~spare
         if self.draft.lots is not None:  # whole lots cannot follow capacity, so its worth is the draft's

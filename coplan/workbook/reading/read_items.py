@@ -88,10 +88,14 @@ def read_products(
     return products
 
 
-def product_names(table: Table) -> dict[str, str]:
-    """The names on Products by key, before its rows are judged. Nothing is noted."""
+def glance_at_products(table: Table) -> tuple[Table, dict[str, int]]:
+    """A copy of Products on which nothing is noted, and its columns by field."""
     table = Table(table.grid, Findings())
-    columns = table.field_columns(PRODUCT_HEADERS) if table.find_header(PRODUCT_HEADERS) else {}
+    return table, table.field_columns(PRODUCT_HEADERS) if table.find_header(PRODUCT_HEADERS) else {}
+
+
+def product_names(table: Table, columns: Mapping[str, int]) -> dict[str, str]:
+    """The names on Products by key, before its rows are judged."""
     names = [table.text(row, columns["name"]) for row in table.body] if "name" in columns else []
     return {key(name): name for name in names if name}
 

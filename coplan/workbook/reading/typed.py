@@ -26,7 +26,7 @@ from coplan.workbook.reading import first_periods, namesakes
 from coplan.workbook.reading.agreement import agree_on_periods
 from coplan.workbook.reading.fitted import lacks_curve
 from coplan.workbook.reading.history.export import Export, HistoryOptions
-from coplan.workbook.reading.read_items import PRODUCT_HEADERS, Item, product_names, read_products
+from coplan.workbook.reading.read_items import Item, glance_at_products, product_names, read_products
 from coplan.workbook.reading.read_periods import PeriodSheet
 from coplan.workbook.reading.read_settings import read_settings
 from coplan.workbook.reading.table import Findings, Table
@@ -45,7 +45,11 @@ class Typed:
         self.book, self.findings = book, Findings()
         self.tables = tables = _input_tables(book, self.findings)
         self.settings, self.setting_places = read_settings(tables[SETTINGS]) if SETTINGS in tables else ({}, {})
-        self.names = names = product_names(tables[PRODUCTS]) if PRODUCTS in tables else {}
+        names, self._has_every_rule = dict[str, str](), False
+        if PRODUCTS in tables:
+            products, columns = glance_at_products(tables[PRODUCTS])
+            names, self._has_every_rule = product_names(products, columns), namesakes.has_every_rule(columns)
+        self.names = names
         self.history, self.history_notes, history_findings = self._read_history()
         self._drop_own_sheets()
         present = {role: field for role, field in PERIOD_SHEETS.items() if role in tables}
@@ -78,11 +82,7 @@ class Typed:
         """Whether a sheet is named after a rule of production, with no sign that the rule is meant."""
         if PERIOD_SHEETS[role].name not in namesakes.RULES or namesakes.is_confirmed(self.tables[role].name):
             return False
-        if PRODUCTS not in self.tables:
-            return True
-        products = Table(self.tables[PRODUCTS].grid, Findings())
-        columns = products.field_columns(PRODUCT_HEADERS) if products.find_header(PRODUCT_HEADERS) else {}
-        return not namesakes.has_every_rule(columns)
+        return not self._has_every_rule
 
     def _drop_own_sheets(self) -> None:
         """One that names no product is about something else, as cash receipts are."""

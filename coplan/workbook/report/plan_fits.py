@@ -64,13 +64,14 @@ def _unseen_prices(result: Result, j: int, seen: list[float]) -> Iterator[str]:
 def _mismatches(result: Result, j: int, fit: CurveFit) -> Iterator[str]:
     """Typed values that do not go with the fitted ones beside them."""
     product, periods = result.model.products[j], result.model.periods
-    unmatched = [t for t, season in enumerate(seasons_of(periods, fit.seasonality)) if season is None]
+    seasons = seasons_of(periods, fit.seasonality)
+    unmatched = [t for t, season in enumerate(seasons) if season is None]
     if fit.seasonality and unmatched and product.seasonality == 1:
         yield (
             f"The fitted seasonality is not used, as no season of the history matches "
             f"{periods_text(periods, unmatched)}. Name the seasons as the periods are named, or type the seasonality."
         )
-    expected = np.mean([fit.seasonality.get(season or "", 1.0) for season in seasons_of(periods, fit.seasonality)])
+    expected = np.mean([fit.seasonality.get(season or "", 1.0) for season in seasons])
     typed = result.plan.data.seasonality[j].mean()
     if typed and not expected / _MOST_DRIFT <= typed <= expected * _MOST_DRIFT:
         yield (

@@ -11,12 +11,11 @@ from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from coplan.workbook.sheet import LONGEST_TEXT, Content, Formula, Sheet, Style
+from coplan.workbook.sheet import BORDER_COLOR, LONGEST_TEXT, Content, Formula, Sheet, Style
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _NEEDS_ESCAPE = re.compile(f"{_UNPRINTABLE.pattern}|_(?=x[0-9A-Fa-f]{{4}})")
 _FORMULA_STARTS = ("=", "+", "-", "@")
-_BORDER_COLOR = "#D0D0D0"
 
 
 class ExactWorksheet(Worksheet):
@@ -101,6 +100,6 @@ def _properties(style: Style) -> dict[str, Any]:
         "align": style.align,
         "valign": "vcenter" if style.wrap or style.fill else None,
         "border": 1 if style.border else None,
-        "border_color": _BORDER_COLOR if style.border else None,
+        "border_color": BORDER_COLOR if style.border else None,
     }
     return {name: value for name, value in properties.items() if value}

@@ -5,7 +5,7 @@ from typing import Any
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
-from coplan.workbook.sheet import LONGEST_TITLE, Chart, Series, Sheet
+from coplan.workbook.sheet import LONGEST_TITLE, MARKER_SIZE, Chart, Series, Sheet
 from coplan.workbook.storage.cell_painter import printable
 
 Options = dict[str, Any]
@@ -18,7 +18,7 @@ _PLOTS: dict[str, Options] = {
     "scatter_line": {"type": "scatter", "subtype": "straight_with_markers"},
 }
 _COLUMN_GAP = 70  # as a percentage of a column's width
-_LINE_WIDTH, _HAIRLINE, _MARKER_SIZE = 2, 0.75, 5  # points
+_LINE_WIDTH, _HAIRLINE = 2, 0.75  # points
 _ROW_PIXELS, _USUAL_COLUMN_PIXELS, _CHARACTER_PIXELS, _COLUMN_PADDING = 20, 64, 7, 5
 _TITLE_FONT = {"size": 13, "color": "#1F3864", "bold": True}
 _AXIS_TITLE_FONT = {"size": 10, "color": "#595959", "bold": False}
@@ -64,7 +64,7 @@ def _look(series: Series) -> Options:
     solid, none = {"color": f"#{series.color}"}, {"none": True}
     if series.kind.endswith("column"):
         return {"fill": solid, "border": none, "gap": _COLUMN_GAP}
-    dots = {"type": "circle", "size": _MARKER_SIZE, "fill": solid, "border": none}
+    dots = {"type": "circle", "size": MARKER_SIZE, "fill": solid, "border": none}
     return {
         "line": none if series.kind == "scatter" else solid | {"width": _LINE_WIDTH},
         "marker": dots if series.marked else {"type": "none"},

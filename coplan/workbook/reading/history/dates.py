@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 
 from coplan.names import letters, unaccented
 from coplan.timeline import words
-from coplan.timeline.parse import DATE_ORDERS, DAY_FIRST, conventions_of, reading, readings, without_time
+from coplan.timeline.parse import COUNTED_LABEL, DATE_ORDERS, DAY_FIRST, conventions_of, reading, readings, without_time
 from coplan.workbook import cells
 from coplan.workbook.grid import Value
 from coplan.workbook.reading.history.export import SAMPLE, Export, mapped
@@ -178,7 +178,7 @@ def _without_minutes(value: Value) -> Value:
 
 
 def _is_counted(text: str) -> bool:
-    return bool(re.fullmatch(r"(Day|Week|Month|Quarter) [0-9]{1,6}", text))
+    return bool(COUNTED_LABEL.fullmatch(text))
 
 
 def _spelt(text: str, unit: str | None) -> str:
