@@ -5,12 +5,13 @@ import difflib
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from datetime import date
 from numbers import Real
 from typing import Any, Literal
 
 from coplan.errors import Problem
 
-Kind = Literal["text", "choice", "flag", "number", "per_period", "per_resource"]
+Kind = Literal["text", "choice", "flag", "number", "per_period", "per_resource", "per_product", "numbers", "labels"]
 PerPeriod = float | tuple[float | None, ...]
 PerResource = float | Mapping[str, float]
 
@@ -53,6 +54,8 @@ class Field:
         """The values that the field takes, in words."""
         if self.kind in ("text", "flag"):
             return "some text" if self.kind == "text" else "yes or no"
+        if self.kind == "labels":
+            return "a list of period labels"
         if self.kind == "choice":
             return "one of " + ", ".join(self.choices)
         limits = []
@@ -79,9 +82,27 @@ class Field:
             value = {str(key): one(entry, resource=str(key)) for key, entry in value.items() if entry is not None}
         elif self.kind == "per_period" and is_list(value):
             value = tuple(None if v is None and not self.required else one(v, t) for t, v in enumerate(value))
+        elif self.kind in ("per_product", "numbers", "labels") and value is not None:
+            try:
+                value = self._several(value)
+            except ValueError as fault:
+                return None, [Problem(str(fault), self.name)]
         else:
             value = one(value)
         return value, problems
+
+    def _several(self, value: Any) -> Any:
+        """A number for each of some products, a list of numbers, or a list of period labels."""
+        if self.kind == "per_product":
+            if not isinstance(value, Mapping):
+                raise ValueError(f'{self.header} needs a number for each other product, as in {{"Large can": 0.3}}.')
+            return {str(key): self._single(entry) for key, entry in value.items() if entry is not None} or None
+        entries = [entry for entry in (value if is_list(value) else [value]) if entry is not None]
+        if self.kind == "numbers":
+            return tuple(self._single(entry) for entry in entries) or None
+        if any(isinstance(entry, bool) or not isinstance(entry, str | Real | date) for entry in entries):
+            raise ValueError(f"{self.header} is {value!r:.60}. Enter {self.allowed}.")
+        return tuple(map(str, entries))
 
     def _single(self, value: Any) -> Any:
         if value is None:

@@ -9,6 +9,7 @@ from coplan.model.arrays import Arrays, delayed
 from coplan.model.curves import Array
 
 TOLERANCE = 1e-6  # by how much, relative to the quantities involved, a plan may pass a limit
+SAME_PRICE = 1e-9  # prices this near to each other, relative to their size, are one price
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,27 @@ class Plan:
 
     @cached_property
     def demand(self) -> Array:
-        return self.data.demand(self.price, self.advertising)
+        return self.data.demand(self.price, self.advertising, self.data.shift(self.price))
+
+    @cached_property
+    def cross_demand(self) -> Array:
+        """The part of the demand that the other products' prices bring, or take if it is below 0."""
+        return self.demand - self.data.demand(self.price, self.advertising)
+
+    @cached_property
+    def price_before(self) -> Array:
+        """The price of the period before: today's in the first period, and NaN if there is none."""
+        return np.column_stack([self.data.today_price, self.price[:, :-1]])
+
+    @cached_property
+    def price_changed(self) -> Array:
+        """Where there is a price, there was one before, and they differ."""
+        return np.abs(self.price - self.price_before) > SAME_PRICE * self.price
+
+    @cached_property
+    def price_index(self) -> Array:
+        """(T,) where it has a limit, and otherwise 0."""
+        return self.data.index_weight @ np.nan_to_num(self.price)
 
     @cached_property
     def lost_sales(self) -> Array:
@@ -93,10 +114,11 @@ class Plan:
 
     @cached_property
     def costs(self) -> dict[str, Array]:
-        """(J, T) each cost that belongs to a product. Those of backlog and shortfall are listed only if they occur."""
+        """(J, T) each cost that belongs to a product. The occasional ones are listed only if they occur."""
         occasional = {
             "backlog": self.data.backlog_cost * self.backlog,
             "shortfall": self.data.stock_shortfall_cost * self.shortfall,
+            "price_change": self.data.price_change_cost[:, None] * self.price_changed,
         }
         return {
             "production": self.data.unit_cost * self.production,
@@ -122,7 +144,8 @@ class Plan:
         highest = np.where(offered, price, 0.0).max(axis=1, keepdims=True)
         owed = self.demand
         if not data.allow_lost_sales:  # withdrawing a product is no way round a price ceiling
-            owed = data.demand(np.where(offered | np.isinf(data.max_price), self.price, data.max_price), spend)
+            asked = np.where(offered | np.isinf(data.max_price), self.price, data.max_price)
+            owed = data.demand(asked, spend, data.shift(asked))
         multiple = data.lot_multiple[:, None]
         lots = np.round(self.production / np.where(multiple > 0, multiple, np.inf))
         off_multiple = np.abs(self.production - lots * multiple) * (multiple > 0)
@@ -146,7 +169,29 @@ class Plan:
             "advertising budget": (spend.sum(), data.ad_budget, spend.sum()),
             "capacity": (self.used, data.capacity + data.overtime_limit, self.used),
         }
+        if data.tied.any():
+            rules |= self._rules_of_prices()
         return [name for name, (low, high, scale) in rules.items() if not np.all(low <= high + TOLERANCE * scale)]
+
+    def _rules_of_prices(self) -> dict[str, tuple[Array, Array, Array]]:
+        data, changed = self.data, self.price_changed
+        price = np.nan_to_num(self.price)
+        before = np.nan_to_num(self.price_before)
+        is_new = changed | np.isnan(self.price_before)
+        step = data.price_step[:, None]
+        above_ending = price - data.price_ending[:, None]
+        off_step = np.abs(above_ending - step * np.round(above_ending / np.where(step > 0, step, 1.0))) * (step > 0)
+        distances = np.abs(price[:, :, None] - data.price_list[:, None, :])
+        off_list = np.nan_to_num(np.fmin.reduce(distances, axis=2, initial=np.nan))
+        is_limited = np.isfinite(data.max_price_change[:, None])
+        most_change = np.where(is_limited, data.max_price_change[:, None], 0.0) * before
+        return {
+            "a price in every period": (1.0 * (np.isnan(self.price) & data.tied[:, None]), 0.0, 0.0),
+            "price points": ((off_step + off_list) * is_new, SAME_PRICE * price, 0.0),
+            "price reviews": (1.0 * (changed & ~data.may_change & data.tied[:, None]), 0.0, 0.0),
+            "maximum price change": (np.abs(price - before) * (changed & is_limited), most_change, price),
+            "price index": (self.price_index, data.max_price_index, 1.0),
+        }
 
 
 def _departure(decision: Array, lock: Array) -> Array:

@@ -10,6 +10,7 @@ from coplan.errors import InputError
 from coplan.fields import check_fields, is_list
 from coplan.model.checks import list_problems, reference_problems
 from coplan.model.inputs import ModelInputs, ProductInputs, ResourceInputs
+from coplan.model.price_checks import price_problems
 from coplan.model.product_checks import product_problems
 from coplan.model.unbounded import unbounded_problems
 
@@ -50,5 +51,5 @@ class Model(ModelInputs):
             raise InputError(problems + malformed)
         object.__setattr__(self, "periods", tuple(map(str, self.periods)))
         problems += reference_problems(self)
-        if problems := problems or unbounded_problems(self):
+        if problems := problems or price_problems(self) or unbounded_problems(self):
             raise InputError(problems)

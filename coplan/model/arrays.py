@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from coplan.fields import PerPeriod
 from coplan.model.curves import CURVES, Curve
 from coplan.model.inputs import ModelInputs
+from coplan.model.price_fields import price_fields
 from coplan.shapes import Bools, Floats, Ints, Numbers
 
 FORMS = tuple(CURVES.values())
@@ -75,6 +76,18 @@ class Arrays:
     locked_price: Floats  # (J, T); NaN where it is free, as in the next two
     locked_production: Floats  # (J, T)
     locked_advertising: Floats  # (J, T)
+    tied: Bools  # (J,) whether a rule of prices or a cross effect applies, so that every period has a price
+    today_price: Floats  # (J,); NaN if there is none, or the price is given
+    price_step: Floats  # (J,); 0 for none
+    price_ending: Floats  # (J,)
+    price_list: Floats  # (J, longest list), rising, and filled up with NaN
+    max_price_change: Floats  # (J,)
+    price_change_cost: Floats  # (J,)
+    may_change: Bools  # (J, T) whether the price may differ from the one before
+    index_weight: Floats  # (J,) so that the price index is `index_weight @ price`; 0 with no limit on it
+    max_price_index: float
+    partner: Ints  # (J, most partners) the products whose prices move its demand, filled up with itself
+    cross_slope: Floats  # (J, most partners) what a rise of 1 in each of those prices adds to f
     capacity_use: Floats  # (R, J)
     setup_time: Floats  # (R, J)
     capacity: Floats  # (R, T)
@@ -153,6 +166,7 @@ class Arrays:
             locked_price=locked_price,
             locked_production=table(products, "locked_production", math.nan),
             locked_advertising=table(products, "locked_advertising", math.nan),
+            **price_fields(model, curves),
             capacity_use=on_resources("capacity_use"),
             setup_time=on_resources("setup_time"),
             capacity=table(resources, "capacity", 0.0),
@@ -187,7 +201,21 @@ class Arrays:
                 taken[field.name] = table[np.ix_(resources, products)]
             elif isinstance(table, np.ndarray):
                 taken[field.name] = table[products]
+        place = np.zeros(self.shape[0], dtype=int)
+        place[products] = np.arange(len(products))
+        taken["partner"] = place[taken["partner"]]
         return replace(self, **taken)
+
+    @cached_property
+    def crossed(self) -> Bools:
+        """(J,) whether the product's demand moves with another's price, or its price moves another's demand."""
+        is_moved = np.asarray(self.cross_slope.any(axis=1))
+        return is_moved | np.isin(np.arange(self.shape[0]), self.partner[self.cross_slope != 0])
+
+    def shift(self, price: Floats) -> Floats:
+        """(J, T) what the other products' prices add to f, before seasonality."""
+        rise = np.where(self.crossed[:, None], price - self.today_price[:, None], 0.0)
+        return np.einsum("jk,jkt->jt", self.cross_slope, np.nan_to_num(rise)[self.partner])
 
     def curve(self, product: int) -> Curve:
         return FORMS[self.form[product]](self.alpha[product], self.beta[product], self.midpoint[product])
@@ -198,9 +226,9 @@ class Arrays:
             rows = np.flatnonzero(self.form == form)
             yield rows, FORMS[form](self.alpha[rows, None], self.beta[rows, None], self.midpoint[rows, None])
 
-    def demand(self, price: Floats, advertising: Numbers) -> Floats:
-        """γ·max(0, f(P) + δW^r), and 0 where the price is NaN (not offered). All shapes are (J, T)."""
-        volume = np.zeros(self.shape)
+    def demand(self, price: Floats, advertising: Numbers, shift: Numbers = 0.0) -> Floats:
+        """γ·max(0, f(P) + δW^r + shift), and 0 where the price is NaN (not offered). All shapes are (J, T)."""
+        volume = np.zeros(self.shape) + shift
         if self.ad_effect.any():
             volume += self.ad_effect[:, None] * np.maximum(advertising, 0.0) ** self.ad_exponent[:, None]
         for rows, curve in self.curves():

@@ -59,11 +59,11 @@ def reference_problems(model: ModelInputs) -> list[Problem]:
             faults = []
             if names.pop(item.name, 0) > 1:
                 faults.append(("name", f"More than one {owner} has this name. Give each its own."))
-            for name in fields_of(type(item)):
+            for name, field in fields_of(type(item)).items():
                 value = getattr(item, name)
-                if isinstance(value, tuple) and len(value) != count:
+                if field.kind == "per_period" and isinstance(value, tuple) and len(value) != count:
                     faults.append((name, f"There are {len(value)} entries for {count} periods. Give one per period."))
-                elif isinstance(value, Mapping):
+                elif field.kind == "per_resource" and isinstance(value, Mapping):
                     remedy = 'There is no resource "{}". Add it or correct the name.{}'
                     faults += [(name, remedy.format(key, suggest(key, known))) for key in value if key not in known]
             product, resource = (item.name, None) if owner == "product" else (None, item.name)

@@ -51,6 +51,11 @@ class Curve(ABC):
         """The curve with this volume and (positive) elasticity at this price."""
 
     @property
+    def inflection(self) -> Array:
+        """The price at which f turns from bending one way to the other, or NaN."""
+        return math.nan
+
+    @property
     def inelastic(self) -> Array:
         """Whether revenue never falls as the price rises, so that the highest price allowed is the best."""
         return False
@@ -141,6 +146,10 @@ class Logit(Curve):
     """α / (1 + e^β(P − midpoint))."""
 
     parameters = ("alpha", "beta", "midpoint")
+
+    @property
+    def inflection(self) -> Array:
+        return self.midpoint
 
     def volume(self, price: Array) -> Array:
         with np.errstate(over="ignore"):

@@ -1,6 +1,6 @@
 """Each input field, declared once. The classes in `coplan.model` add the checks to these."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
@@ -8,6 +8,7 @@ from coplan.fields import REQUIRED, PerPeriod, PerResource, declare
 from coplan.model.curves import CURVES, Curve
 
 LOCKS = ("locked_price", "locked_production", "locked_advertising")
+PRICE_RULES = ("price_step", "price_ending", "price_list", "max_price_change", "price_change_cost")  # of a product
 
 
 # fmt: off
@@ -126,6 +127,32 @@ class ProductInputs:
     locked_advertising: PerPeriod | None = declare(
         None, "Locked advertising", "A spend that is already decided. Blank leaves it free, and 0 means none.",
         kind="per_period", advanced=True)
+    price_step: float | None = declare(
+        None, "Price step",
+        "A new price is the ending plus a whole number of steps. Today's price may be kept although it is not.",
+        above=0.0, advanced=True)
+    price_ending: float = declare(
+        0.0, "Price ending", "With a step of 1, an ending of 0.99 gives 40.99, 41.99 and so on.", advanced=True)
+    price_list: Sequence[float] | None = declare(
+        None, "Price points", "A new price is one of these. It does not go with a price step.",
+        kind="numbers", aliases=("allowed prices",), advanced=True)
+    max_price_change: float | None = declare(
+        None, "Maximum price change",
+        "The most by which the price may move, up or down, from the period before: 0.05 is 5%. Blank means no limit.",
+        advanced=True)
+    price_change_cost: float | None = declare(
+        None, "Price change cost", "Paid whenever the price differs from the period before.", advanced=True)
+    cross_elasticity: Mapping[str, float] | None = declare(
+        None, "Cross elasticity",
+        "The percentage of today's demand gained when the other product's price rises by 1%. "
+        "Above 0 for substitutes, below 0 for complements.",
+        kind="per_product", least=None, advanced=True)
+
+    @property
+    def has_price_rules(self) -> bool:
+        """Whether it has any of its own. They pass over a fixed product."""
+        rules = (self.price_step, self.price_list, self.max_price_change, self.price_change_cost)
+        return self.demand != "fixed" and any(rule is not None for rule in rules)
 
     @property
     def curve(self) -> Curve:
@@ -190,4 +217,12 @@ class ModelInputs:
     allow_lost_sales: bool = declare(
         True, "Allow lost sales", "If no, all demand at the planned price must be served.",
         kind="flag", aliases=("lost sales",))
+    price_reviews: Sequence[str] | None = declare(
+        None, "Price reviews", "The periods in which prices may change. Blank means all of them.",
+        kind="labels", advanced=True)
+    max_price_index: float | None = declare(
+        None, "Maximum price index",
+        "In every period, today's volumes cost at most this multiple of what they cost at today's prices: "
+        "1.02 is a rise of 2%. Blank means no limit.",
+        above=0.0, advanced=True)
 # fmt: on

@@ -8,6 +8,7 @@ import numpy as np
 from coplan.errors import Problem
 from coplan.model.arrays import Arrays, spread
 from coplan.model.inputs import LOCKS, ModelInputs, ProductInputs
+from coplan.model.price_clashes import price_clashes
 from coplan.shapes import Floats
 
 NEAR = 5e-7  # a lock that was pasted from a result may pass a limit by a rounding error
@@ -15,6 +16,7 @@ _Fault = tuple[str, int, str]  # the field, the period, and what is wrong
 
 
 def lock_problems(model: ModelInputs, data: Arrays) -> list[Problem]:
+    """Where the locks are sound, these are the clashes among the rules of prices."""
     problems = []
     for j, product in enumerate(model.products):
         if any(getattr(product, name) is not None for name in LOCKS):
@@ -22,7 +24,7 @@ def lock_problems(model: ModelInputs, data: Arrays) -> list[Problem]:
             problems += [_problem(product, *fault) for fault in faults]
     for j, fault in (*_order_faults(data), *_capacity_faults(model, data), *_budget_faults(data)):
         problems.append(_problem(model.products[j], *fault))
-    return problems
+    return problems or price_clashes(model, data)
 
 
 def _problem(product: ProductInputs, field: str, period: int, message: str) -> Problem:
@@ -82,7 +84,7 @@ def _spend_faults(data: Arrays, j: int) -> Iterator[_Fault]:
 
 
 def _order_faults(data: Arrays) -> Iterator[tuple[int, _Fault]]:
-    locked = ~np.isnan(data.locked_price) & (data.min_sales > 0)
+    locked = ~np.isnan(data.locked_price) & (data.min_sales > 0) & ~data.crossed[:, None]
     if not locked.any():
         return
     spend = np.where(np.isnan(data.locked_advertising), min(data.ad_budget, 1e60), data.locked_advertising)

@@ -22,6 +22,11 @@ def product_problems(product: ProductInputs, faulty: set[str | None]) -> list[Pr
     problems: list[Problem] = []
     if not faulty & _DEMAND_FIELDS:
         problems += list(_forecast_problems(product)) or _curve_problems(product)
+    if product.price_step and product.price_list and product.demand != "fixed":
+        problems.append(Problem("There are both price points and a price step. Clear one of them.", "price_list"))
+    if product.price_ending and not product.price_step and "price_step" not in faulty and product.demand != "fixed":
+        message = "A price ending needs a price step. Enter one, such as 1 for an ending of 0.99, or clear the ending."
+        problems.append(Problem(message, "price_ending"))
     fields = fields_of(type(product))
     pairs = [("min_stock", "max_stock"), ("closing_stock", "max_stock"), ("min_price", "max_price")]
     for low_name, high_name in pairs:

@@ -7,15 +7,17 @@ import numpy as np
 from coplan.errors import Problem
 from coplan.model.arrays import Arrays, delayed
 from coplan.model.inputs import ModelInputs
+from coplan.model.price_reach import price_limits
 
 
 def unbounded_problems(model: ModelInputs) -> list[Problem]:
     """The products whose profit has no upper limit, or that have no best price, each with the field to change."""
     data = Arrays.of(model)
+    floor, ceiling = price_limits(data)
     problems = []
     for j, product in enumerate(model.products):
         curve, selling = product.curve, data.seasonality[j] > 0
-        uncapped = selling & np.isinf(data.max_price[j])
+        uncapped = selling & np.isinf(ceiling[j])
         may_advertise = data.locked_advertising[j] != 0
         endless = ~((data.capacity_use[:, j, None] > 0) & np.isfinite(data.capacity + data.overtime_limit)).any(axis=0)
         advertised = data.ad_effect[j] > 0
@@ -47,7 +49,7 @@ def unbounded_problems(model: ModelInputs) -> list[Problem]:
                 free[t] |= free[t - 1] and data.holding_cost[j, t - 1] == 0
             for t in reversed(range(len(free) - 1)):
                 free[t] |= free[t + 1] and data.may_backlog[j, t] and data.backlog_cost[j, t] == 0
-            if (free & selling & (data.min_price[j] == 0)).any():
+            if (free & selling & (floor[j] == 0)).any():
                 field = "unit_cost"
                 message = (
                     "With no unit cost and no capacity limit, a lower price always earns more on this curve. "
