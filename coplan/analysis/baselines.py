@@ -1,32 +1,55 @@
 """The ways of planning that the best plan is compared with, each as a model to solve."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from coplan.errors import InputError, Problem
 from coplan.model import Model, Product
-from coplan.model.arrays import Arrays, spread
+from coplan.model.arrays import Arrays
 from coplan.model.curves import Array
+from coplan.model.inputs import PRICE_RULES
+from coplan.shapes import Floats
 
 _DEMAND_SIDE = ("beta", "midpoint", "today_price", "today_volume", "elasticity", "min_price", "max_price", "ad_effect")
 _MARKETING_LOCKS = ("locked_price", "locked_advertising")
 
 
 def at_todays_prices(model: Model) -> Model:
-    """Each product that has a price today keeps it, whatever its price limits. A locked price stays as it is."""
-    products = [_at_todays_price(p, model) if has_todays_price(p) else p for p in model.products]
-    return replace(model, products=products)
+    """Each product that has a price today keeps it, whatever its limits and rules. A locked price stays as it is.
+
+    Change costs and cross effects are kept only where a lock sets them off, as they slow the search.
+    """
+    data = Arrays.of(model)
+    price = todays_prices(data)
+    is_moved = (price != data.today_price[:, None]).any(axis=1) & ~np.isnan(data.today_price)
+    is_shifted = data.shift(price).any(axis=1)
+    products = list(model.products)
+    for j in np.flatnonzero(~np.isnan(data.today_price)).tolist():
+        held = tuple(price[j].tolist()) if np.ptp(price[j]) else float(price[j, 0])
+        changes: dict[str, Any] = dict.fromkeys(PRICE_RULES) | {"min_price": held, "max_price": held}
+        if is_moved[j]:
+            del changes["price_change_cost"]
+        if not is_shifted[j]:
+            changes["cross_elasticity"] = None
+        products[j] = replace(products[j], **changes)
+    reviews = model.price_reviews if without_todays_price(model) else None
+    return replace(model, products=products, price_reviews=reviews, max_price_index=None)
 
 
-def _at_todays_price(product: Product, model: Model) -> Product:
-    locks = spread(product.locked_price, len(model.periods), np.nan)
-    if np.isnan(locks).all():
-        return replace(product, min_price=product.today_price or 0.0, max_price=product.today_price)
-    if model.pricing == "constant":  # its one price is decided
-        return product
-    prices = tuple(np.where(np.isnan(locks), product.today_price or 0.0, locks).tolist())
-    return replace(product, min_price=prices, max_price=prices)
+def todays_prices(data: Arrays) -> Floats:
+    """(J, T) today's price, or NaN. A locked price takes its place from the review before it until the one after."""
+    price = np.repeat(data.today_price[:, None], data.shape[1], axis=1)
+    stretch = np.cumsum(data.may_change, axis=1)
+    for j, t in np.argwhere(~np.isnan(data.locked_price) & ~np.isnan(price)).tolist():
+        price[j, stretch[j] == stretch[j, t]] = data.locked_price[j, t]
+    return price
+
+
+def without_todays_price(model: Model) -> int:
+    """The number of products whose price is to be chosen, and that have none today."""
+    return sum(product.demand != "fixed" and product.today_price is None for product in model.products)
 
 
 def without_advertising(model: Model) -> Model:
