@@ -56,6 +56,19 @@ PRODUCTION = tuple(
     for products, weeks in ((40, 26), (200, 52))
     for features in (("batches", "storage"), ("backlog", "safety", "lead", "lots"))
 )
+PRICES = tuple(
+    Case(", ".join([f"{products} × {weeks}", *features]), 0.001, 30, products, weeks, features=features, plant=True)
+    for products, weeks in ((40, 26), (200, 52))
+    for features in (
+        ("steps",),
+        ("cents",),
+        ("steps", "reviews", "limit"),
+        ("changes", "limit"),
+        ("steps", "reviews", "index"),
+        ("families",),
+        ("families", "steps", "reviews"),
+    )
+)
 LARGEST_PLANT = Case(
     "1,000 × 52, lots, storage, packing", 0.01, 60, 1000, 52, 0, ("lots", "storage", "packing"), plant=True
 )
@@ -182,6 +195,7 @@ def files(args: argparse.Namespace) -> Table:
 SUITES: dict[str, tuple[str, Callable[[argparse.Namespace], Table]]] = {
     "plants": ("Plants, at the default 0.1% in 30 s", plants),
     "production": ("Plants under the rules of production", alone(PRODUCTION)),
+    "prices": ("Plants under the rules of prices, and with cross effects", alone(PRICES)),
     "largest": ("A very large plant", alone([LARGEST_PLANT])),
     "sizes": ("Catalogues, products × periods", side_by_side(SIZES)),
     "hard": ("Small, hard models", side_by_side(HARD)),

@@ -10,15 +10,17 @@ import logging
 import random
 import sys
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from logging.handlers import BufferingHandler
 from unittest.mock import patch
 
 import coplan
 from benchmarks.audit import audited_profit
-from benchmarks.models import FEATURES, Entry, random_model
+from benchmarks.models import FREE_FEATURES, Entry, random_model
+from benchmarks.price_rules import CROSS_EFFECTS, PRICE_FEATURES, PRICE_RULES
 from benchmarks.scip import ScipResult, solve_scip
 from coplan.machine import cores
 from coplan.schema import model_from_dict
@@ -38,9 +40,28 @@ PATHS = {  # the tuned numbers that send a small model down each
 
 
 def mixed_model(seed: int) -> Entry:
+    """With no rule of prices and no cross effect."""
     source = random.Random(seed)
-    features = set(source.sample(FEATURES, source.randint(2, 12)))
+    features = set(source.sample(FREE_FEATURES, source.randint(2, 12)))
     return random_model(seed, features, *source.choice(SHAPES))
+
+
+def tied_model(seed: int, rules: Sequence[str] = PRICE_FEATURES) -> Entry:
+    """With some of these `rules`."""
+    source = random.Random(seed)
+    features = set(source.sample(FREE_FEATURES, source.randint(0, 9)))
+    features |= set(source.sample(rules, source.randint(1, min(len(rules), 4))))
+    needs_two = features & set(CROSS_EFFECTS)
+    return random_model(seed, features, *source.choice(SHAPES[1:] if needs_two else SHAPES))
+
+
+MIXES: dict[str, Callable[[int], Entry]] = {
+    "all": lambda seed: tied_model(seed) if seed % 2 else mixed_model(seed),
+    "free": mixed_model,
+    "tied": tied_model,
+    "prices": lambda seed: tied_model(seed, PRICE_RULES),
+    "families": lambda seed: tied_model(seed, CROSS_EFFECTS),
+}
 
 
 @contextmanager
@@ -97,8 +118,8 @@ def verdict(model: Entry, scip: ScipResult, seconds: float, solver: str = "HiGHS
     return "optimal" if result.status == "optimal" else "gap left open"
 
 
-def _compare(seed: int, seconds: float) -> tuple[str, str]:
-    model = mixed_model(seed)
+def _compare(seed: int, seconds: float, mix: str) -> tuple[str, str]:
+    model = MIXES[mix](seed)
     path = list(PATHS)[seed % len(PATHS)]
     try:
         with ProcessPoolExecutor(1) as apart:  # SCIP can crash, and that must cost this model alone
@@ -118,6 +139,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("--models", type=int, default=1000, help="how many (default: 1000)")
     parser.add_argument("--seed", type=int, help="of the first model (default: a fresh one)")
     parser.add_argument("--seconds", type=float, default=1, help="for SCIP on each; coplan has ten times that")
+    mixes = "free of rules of prices and cross effects, tied by either, or by only one of the two (default: all)"
+    parser.add_argument("--mix", choices=MIXES, default="all", help=mixes)
     parser.add_argument("--workers", type=int, default=cores())
     args = parser.parse_args(argv)
     first = random.randrange(10**6, 10**9) if args.seed is None else args.seed
@@ -126,7 +149,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     compile_loops()
     outcomes: Counter[str] = Counter()
     with ProcessPoolExecutor(args.workers) as workers:
-        for outcome, note in workers.map(_compare, seeds, [args.seconds] * len(seeds)):
+        for outcome, note in workers.map(partial(_compare, seconds=args.seconds, mix=args.mix), seeds):
             outcomes[outcome] += 1
             if note:
                 print(note, flush=True)

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.models import Entry
+from benchmarks.json_form import Entry, basket, cross_shift, is_tied, spelt_out
 
 SLACK = 1e-5
+SAME_PRICE = 1e-9  # relative to its size
 
 
 def series(entry: Entry, field: str, periods: int, default: float = 0.0) -> Any:
@@ -28,19 +29,25 @@ def volume(product: Entry, price: Any) -> Any:
 
 def audited_profit(model: Entry, result: Any) -> float:
     """The profit of the plan in a result, after asserting that it keeps every rule."""
-    periods = len(model["periods"])
+    model, periods = spelt_out(model), len(model["periods"])
     plans = [
         {key: np.array(row, dtype=float) for key, row in plan.items() if key != "name"}
         for plan in result.to_dict()["products"]
     ]
-    profit = 0.0
+    prices = {product["name"]: plan["price"] for product, plan in zip(model["products"], plans, strict=True)}
+    tied = [product for product in model["products"] if is_tied(product, model)]
+    profit = 0.0 - sum(_price_changes(model, product, prices[product["name"]]) for product in tied)
+    if "max_price_index" in model:
+        index = sum(weight * prices[name] for name, weight in basket(model).items())
+        _keep("price index", index, model["max_price_index"], 1)
     for product, plan in zip(model["products"], plans, strict=True):
         size = max(*plan["sales"], *plan["production"], 1e-3)
         for decision in ("price", "production", "advertising"):
             lock = series(product, f"locked_{decision}", periods, math.nan)
             given = ~np.isnan(lock)
             _keep(f"locked {decision}", np.abs(plan[decision] - lock)[given], 0, lock[given] + 1e-3)
-        profit += _market(model, product, plan, size) - _making(product, plan, size) - _stock(product, plan, size)
+        profit += _market(model, product, plan, size, cross_shift(product, model, prices))
+        profit -= _making(product, plan, size) + _stock(product, plan, size)
     spent = sum(plan["advertising"].sum() for plan in plans)
     _keep("budget", spent, math.inf if model.get("ad_budget") == "unlimited" else model.get("ad_budget", 0), spent)
     for resource in model.get("resources", []):
@@ -62,11 +69,34 @@ def _keep(rule: str, low: Any, high: Any, scale: Any) -> None:
         raise AssertionError(f"the plan breaks a rule: {rule}")
 
 
-def _market(model: Entry, product: Entry, plan: Entry, size: float) -> float:
-    """Revenue less advertising."""
+def _price_changes(model: Entry, product: Entry, prices: Any) -> float:
+    """Their cost."""
+    _keep("a price in every period", np.isnan(prices), 0, 0)
+    before, changes = product.get("today_price"), 0
+    for label, price in zip(model["periods"], prices, strict=True):
+        is_kept = before is not None and abs(price - before) <= SAME_PRICE * price
+        if not is_kept:
+            _keep("price points", _distance_to_a_point(product, price), SAME_PRICE * price, 0)
+        if not is_kept and before is not None:
+            changes += 1
+            _keep("price reviews", label not in model.get("price_reviews", model["periods"]), 0, 0)
+            if "max_price_change" in product:
+                _keep("maximum price change", abs(price - before), product["max_price_change"] * before, price)
+        before = price
+    return changes * product.get("price_change_cost", 0)
+
+
+def _distance_to_a_point(product: Entry, price: float) -> float:
+    if step := product.get("price_step"):
+        return abs(math.remainder(price - product.get("price_ending", 0), step))
+    return min((abs(price - point) for point in product.get("price_list", ())), default=0.0)
+
+
+def _market(model: Entry, product: Entry, plan: Entry, size: float, shift: Any) -> float:
+    """Revenue less advertising. `shift` is what the others' prices add to the curve."""
     price, sales, spend = plan["price"], plan["sales"], plan["advertising"]
     periods = len(price)
-    lift = product.get("ad_effect", 0) * spend ** product.get("ad_exponent", 0.5)
+    lift = product.get("ad_effect", 0) * spend ** product.get("ad_exponent", 0.5) + shift
     demand = series(product, "seasonality", periods, 1) * np.nan_to_num(np.maximum(volume(product, price) + lift, 0))
     fixed, offered = product.get("demand") == "fixed", ~np.isnan(price)
     floor = series(product, "price" if fixed else "min_price", periods)

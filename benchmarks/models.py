@@ -6,7 +6,8 @@ import random
 from collections.abc import Callable, Set
 from typing import Any
 
-Entry = dict[str, Any]
+from benchmarks.json_form import Entry
+from benchmarks.price_rules import PRICE_FEATURES, add_price_rules
 
 CURVES = ("isoelastic", "exponential", "logit")
 ADVERTISING = ("advertising", "ads_low", "ads_high", "ads_strong", "ads_minimum", "ads_unlimited")
@@ -27,7 +28,7 @@ PRODUCT_RULES = (
     "locked_price",
     "locked_production",
 )
-FEATURES = (
+FREE_FEATURES = (  # those that tie no price to another by a rule of prices or a cross effect
     *CURVES,
     "inelastic",
     "mixed",
@@ -46,6 +47,7 @@ FEATURES = (
     *PRODUCT_RULES,
     "locked_advertising",
 )
+FEATURES = (*FREE_FEATURES, *PRICE_FEATURES)
 
 
 def make_model(
@@ -106,6 +108,7 @@ def random_model(seed: int, features: Set[str], products: int = 2, periods: int 
 
     The curves named are dealt to the products in turn. "inelastic" is isoelastic with β ≤ 1, "served" forbids lost
     sales, "varying" lets costs and limits change by period, and "no_resource" overrides the features of resources.
+    "cents" is a price step of 0.01. "cross_elasticity" makes weak substitutes, and "cross_strong" strong effects.
     """
     if unknown := set(features) - set(FEATURES):
         raise ValueError(f"Unknown features: {sorted(unknown)}")
@@ -123,6 +126,8 @@ def random_model(seed: int, features: Set[str], products: int = 2, periods: int 
         model["allow_lost_sales"] = False
     if maker.advertised or "locked_advertising" in features:
         model["ad_budget"] = "unlimited" if "ads_unlimited" in features else maker.margin * maker.draw(0.005, 0.1)
+    if set(features) & set(PRICE_FEATURES):
+        add_price_rules(model, maker.random, features, maker.prices)
     return rounded(model)
 
 
@@ -134,6 +139,7 @@ class _Maker:
         self.advertised = any(name in features for name in ADVERTISING)
         self.resources = [] if "no_resource" in features else ["Line", "Packing"][: 1 + ("resources" in features)]
         self.load = self.margin = 0.0
+        self.prices: dict[str, float] = {}
 
     def each(self, low: float, high: float, scale: float, blanks: bool = True) -> Any:
         """One number or, under "varying", one per period with a few left blank."""
@@ -161,7 +167,7 @@ class _Maker:
     def product(self, name: str, form: str) -> Entry:
         draw, features = self.draw, self.features
         cost, volume, use = draw(1, 4), draw(10, 50), draw(0.5, 1.5)
-        price = cost * draw(1.3, 2.0)
+        price = self.prices[name] = cost * draw(1.3, 2.0)
         earned = volume * (price - cost)
         self.load += use * volume
         self.margin += earned * self.periods

@@ -4,6 +4,7 @@ Volumes have a long tail, each product runs on one of a few lines, and the plant
 15% of today's.
 """
 
+import itertools
 import math
 import random
 
@@ -11,7 +12,14 @@ from benchmarks.models import Entry, rounded
 
 FEATURES: tuple[str, ...] = ("lots", "storage", "contracts", "packing", "constant", "served", "advertising")
 FEATURES += ("batches", "backlog", "safety", "lead")
+PRICE_FEATURES = ("steps", "cents", "reviews", "limit", "changes", "index", "families")
+FEATURES += PRICE_FEATURES
 TYPICAL_VOLUME = 400
+STEPS = (0.05, 0.1, 0.5, 1)
+TYPICAL_STEP = 0.025  # as a share of the price
+CENT = 0.01
+WEEKS_IN_QUARTER = 13
+FAMILY_SIZE = 3
 
 
 def make_plant(products: int, weeks: int, seed: int, *features: str) -> Entry:
@@ -25,6 +33,8 @@ def make_plant(products: int, weeks: int, seed: int, *features: str) -> Entry:
         line = lines[j % len(lines)]
         row, volume, unit_margin = _product(source, j, weeks, line, features)
         row |= _rules_of_production(random.Random(f"{seed} {j}"), features, weeks, volume, unit_margin)
+        if set(features) & set(PRICE_FEATURES) and row.get("demand") != "fixed":
+            row |= _rules_of_prices(random.Random(f"{seed} {j} prices"), features, row, volume * unit_margin)
         if "max_stock" in row:
             row["max_stock"] += row.get("lot_multiple", 0)
         rows.append(row)
@@ -42,12 +52,18 @@ def make_plant(products: int, weeks: int, seed: int, *features: str) -> Entry:
             row["capacity_use"]["Packing"] = 1 / TYPICAL_VOLUME
         weekly = sum(row["closing_stock"] for row in rows) / 2
         resources.append({"name": "Packing", "capacity": 0.95 * weekly / TYPICAL_VOLUME})
+    if "families" in features:
+        _make_families(source, [row for row in rows if "today_price" in row])
 
-    model = {"version": 1, "periods": [f"W{t + 1}" for t in range(weeks)], "products": rows, "resources": resources}
+    periods = [f"W{t + 1}" for t in range(weeks)]
+    model = {"version": 1, "periods": periods, "products": rows, "resources": resources}
+    between_reviews = min(WEEKS_IN_QUARTER, max(2, weeks // 3))
     settings: dict[str, Entry] = {
         "constant": {"pricing": "constant"},
         "served": {"allow_lost_sales": False},
         "advertising": {"ad_budget": 0.002 * margin},
+        "reviews": {"price_reviews": periods[1::between_reviews]},
+        "index": {"max_price_index": 1.02},
     }
     for feature in features:
         model |= settings.get(feature, {})
@@ -105,3 +121,24 @@ def _rules_of_production(
     }
     rules["lead"]["receipts"] = [volume * source.uniform(0.5, 1) if t < lead else 0 for t in range(weeks)]
     return {field: value for feature in features for field, value in rules.get(feature, {}).items()}
+
+
+def _rules_of_prices(source: random.Random, features: tuple[str, ...], row: Entry, weekly_margin: float) -> Entry:
+    today = round((row["min_price"] + row["max_price"]) / 2, 2)
+    step = min(STEPS, key=lambda step: abs(math.log(step / (TYPICAL_STEP * today))))
+    rules: dict[str, Entry] = {
+        "steps": {"price_step": step, "price_ending": step - CENT},
+        "cents": {"price_step": CENT, "price_ending": 0},
+        "limit": {"max_price_change": source.choice((0.03, 0.05))},
+        "changes": {"price_change_cost": weekly_margin * source.uniform(0.005, 0.03)},
+    }
+    chosen = {field: value for feature in features for field, value in rules.get(feature, {}).items()}
+    return {"today_price": today} | chosen
+
+
+def _make_families(source: random.Random, rows: list[Entry]) -> None:
+    """Neighbours are substitutes. A large product gains only what a small one has to lose."""
+    for first in range(0, len(rows), FAMILY_SIZE):
+        for row, other in itertools.permutations(rows[first : first + FAMILY_SIZE], 2):
+            relative_size = min(1, other["closing_stock"] / row["closing_stock"])
+            row.setdefault("cross_elasticity", {})[other["name"]] = source.uniform(0.1, 0.5) * relative_size

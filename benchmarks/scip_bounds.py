@@ -7,6 +7,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from benchmarks.json_form import per_period, volume_at
+
 INF = math.inf
 PRODUCTION_RULES = (
     "lot_multiple",
@@ -18,11 +20,6 @@ PRODUCTION_RULES = (
     "locked_production",
     "locked_advertising",
 )
-
-
-def per_period(entry: Mapping[str, Any], name: str, count: int, default: float = 0.0) -> list[float]:
-    value = entry.get(name)
-    return [default if v is None else v for v in (value if isinstance(value, list) else [value] * count)]
 
 
 class Item:
@@ -61,6 +58,7 @@ class Item:
         for t, lock in enumerate(per_period(product, "locked_price", count, math.nan)):
             for s in () if math.isnan(lock) else self.periods if self.constant else [t]:
                 self.floor[s], self.ceiling[s] = max(self.floor[s], lock), min(self.ceiling[s], lock)
+        self._narrow_prices(model)
         self.inelastic = self.form == "isoelastic" and self.beta <= 1
         self.budget = INF if model.get("ad_budget") == "unlimited" else model.get("ad_budget", 0)
         self.exponent, self.ad_minimum = product.get("ad_exponent", 0.5), product.get("ad_minimum", 0)
@@ -81,15 +79,7 @@ class Item:
 
     def volume(self, price: float) -> float:
         """f(P), not cut off at zero."""
-        if self.form == "fixed":
-            return self.alpha
-        if self.form == "linear":
-            return self.alpha - self.beta * price
-        if self.form == "isoelastic":
-            return self.alpha * price**-self.beta if price > 0 else INF
-        if self.form == "exponential":
-            return self.alpha * math.exp(-self.beta * price)
-        return self.alpha / (1 + math.exp(min(self.beta * (price - self.midpoint), 700)))
+        return volume_at(self.given, price)
 
     def top_price(self, t: int) -> float:
         """The ceiling, or the price at which nothing sells however much is spent, if that is lower."""
@@ -109,6 +99,13 @@ class Item:
             useful += self.most_sales[s] if coupled else min(self.most_sales[s], self._worth_selling(s, cost))
             cost += self.holding_cost[s]
         return min(self.room[t], self.max_stock[t] + self.most_sales[t], max(self.min_lot, useful))
+
+    def _narrow_prices(self, model: Mapping[str, Any]) -> None:
+        """A free price has no limits but its own."""
+
+    def _least_volume(self, t: int, price: float) -> float:
+        """At this price, with no advertising."""
+        return self.volume(price)
 
     def _room(self, model: Mapping[str, Any], t: int) -> float:
         room = INF
@@ -174,7 +171,7 @@ class Item:
                 return True
             choke = (self.alpha + self.effect * self.ad_minimum**self.exponent) / self.beta
             price = max(self.floor[t], choke * self.constant)
-        demand = self.season[t] * (self.volume(price) + lift)
+        demand = self.season[t] * (self._least_volume(t, price) + lift)
         if demand <= max(self.orders[t], self.surplus if min(self.max_stock) < INF else 0):
             return True
         saved = sum(self.holding_cost[t:]) if demand <= self.surplus else -min(self.unit_cost)

@@ -5,7 +5,7 @@ import itertools
 import pytest
 
 from benchmarks.against_scip import PATHS, along, mixed_model, verdict
-from benchmarks.models import FEATURES, make_model, random_model
+from benchmarks.models import FREE_FEATURES, make_model, random_model
 from benchmarks.plants import make_plant
 from benchmarks.scip import solve_scip
 
@@ -28,9 +28,9 @@ def test_the_core_model(seed):
     assert agree(random_model(seed, {"varying", "zero_season", "shutdown"}, 3, 4))
 
 
-@pytest.mark.parametrize("feature", FEATURES)
+@pytest.mark.parametrize("feature", FREE_FEATURES)
 def test_each_feature(feature):
-    agree(random_model(FEATURES.index(feature), {feature}))
+    agree(random_model(FREE_FEATURES.index(feature), {feature}))
 
 
 @pytest.mark.parametrize(("seed", "pair"), list(enumerate(itertools.combinations(MARKETING, 2))))
