@@ -5,14 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from coplan.errors import InputError, Problem
 from coplan.model import Model, Product
 from coplan.model.arrays import Arrays
-from coplan.model.curves import Array
 from coplan.model.inputs import PRICE_RULES
+from coplan.model.locks import NEAR
+from coplan.model.price_reach import price_limits
+from coplan.plan import Plan
 from coplan.shapes import Floats
 
-_DEMAND_SIDE = ("beta", "midpoint", "today_price", "today_volume", "elasticity", "min_price", "max_price", "ad_effect")
+_DEMAND_SIDE = (
+    *("beta", "midpoint", "today_price", "today_volume", "elasticity", "forecast"),
+    *("min_price", "max_price", "ad_effect", "cross_elasticity"),
+)
 _MARKETING_LOCKS = ("locked_price", "locked_advertising")
 
 
@@ -24,7 +28,7 @@ def at_todays_prices(model: Model) -> Model:
     data = Arrays.of(model)
     price = todays_prices(data)
     is_moved = (price != data.today_price[:, None]).any(axis=1) & ~np.isnan(data.today_price)
-    is_shifted = data.shift(price).any(axis=1)
+    is_shifted = np.asarray(data.shift(price).any(axis=1))
     products = list(model.products)
     for j in np.flatnonzero(~np.isnan(data.today_price)).tolist():
         held = tuple(price[j].tolist()) if np.ptp(price[j]) else float(price[j, 0])
@@ -65,53 +69,66 @@ def has_todays_price(product: Product) -> bool:
     return product.today_price is not None and product.demand != "fixed"
 
 
-def uncoordinated(model: Model, budget: float) -> tuple[Model, float]:
-    """Marketing sets prices and spends `budget` first. Return what that leaves operations to plan, and the spend."""
-    data = Arrays.of(model)
-    price = marketing_prices(data)
+def has_price_rules(model: Model) -> bool:
+    priced = [product for product in model.products if product.demand != "fixed"]
+    is_shared = model.price_reviews is not None or model.max_price_index is not None
+    return any(is_shared or product.has_price_rules for product in priced)
+
+
+def at_free_prices(model: Model) -> Model:
+    """Without the rules of prices. The price limits, the locks and the cross effects stay."""
+    blank: dict[str, Any] = dict.fromkeys(PRICE_RULES)
+    products = [replace(product, **blank) for product in model.products]
+    return replace(model, products=products, price_reviews=None, max_price_index=None)
+
+
+def without_cross_effects(model: Model) -> Model:
+    return replace(model, products=[replace(product, cross_elasticity=None) for product in model.products])
+
+
+def standing_prices(plan: Plan) -> Floats:
+    """(J, T) the plan's prices, and where it offers nothing, the price that the model would still hold it to, or NaN.
+
+    That is its one constant price, a given or locked price, or with no lost sales its maximum price.
+    """
+    data = plan.data
+    is_held = (data.min_price == data.max_price) | (np.isfinite(data.max_price) & (not data.allow_lost_sales))
+    spare = np.where(is_held, data.max_price, np.nan)
+    one_price = np.fmax.reduce(plan.price, axis=1, keepdims=True)
+    spare = np.where(data.constant[:, None] & ~np.isnan(one_price), one_price, spare)
+    return np.where(np.isnan(plan.price), spare, plan.price)
+
+
+def at_given_prices(model: Model, data: Arrays, price: Floats, spend: Floats) -> tuple[Model, float]:
+    """What is left for operations to plan once the (J, T) prices and spends are settled, and what settling them costs.
+
+    `data` gives the demand, cross effects included. Each product then has that demand as a fixed one, and none where
+    its price is NaN. The cost is that of the advertising and of the price changes.
+    """
     nothing = np.zeros(data.shape)
-    volume = data.demand(price, nothing)
-    for j in np.flatnonzero(~np.isfinite(volume).all(axis=1))[:1]:
-        message = "With no unit cost, marketing's best price on this curve is 0. Enter a unit cost or a minimum price."
-        raise InputError(Problem(message, product=model.products[j].name))
-    locked = np.nan_to_num(data.locked_advertising)
-    is_open = np.isnan(data.locked_advertising) & (data.ad_effect[:, None] > 0)
-    spend = locked + split_budget(max(budget - locked.sum(), 0.0), price * volume * is_open, data.ad_minimum)
-    demand = data.demand(price, spend)
+    settled = Plan(data, price, sales=nothing, production=nothing, setup=nothing, advertising=spend)
+    demand = settled.demand
     size = np.where(demand.any(axis=1), demand.max(axis=1), 1.0)
-    blank: dict = dict.fromkeys((*_DEMAND_SIDE, *_MARKETING_LOCKS, "forecast"))
+    season = demand / size[:, None]
+    blank: dict[str, Any] = dict.fromkeys((*_DEMAND_SIDE, *_MARKETING_LOCKS, *PRICE_RULES))
     products = [
-        replace(product, demand="fixed", alpha=size[j], seasonality=demand[j] / size[j], price=price[j], **blank)
+        replace(product, demand="fixed", alpha=size[j], seasonality=season[j], price=np.nan_to_num(price[j]), **blank)
         for j, product in enumerate(model.products)
     ]
-    return replace(model, products=products, ad_budget=0.0), float(spend.sum())
+    left = replace(model, products=products, ad_budget=0.0, price_reviews=None, max_price_index=None)
+    changes = settled.price_changed.sum(axis=1)
+    return left, float(spend.sum() + data.price_change_cost @ changes)
 
 
-def marketing_prices(data: Arrays) -> Array:
-    """(J, T) the P that maximises (P − c)·f(P), within the price limits and low enough to win the committed orders.
+def with_orders_cut(model: Model) -> Model:
+    """Committed orders are cut to the demand at the lowest prices allowed, with no advertising but what is locked.
 
-    A constant price answers to the unit cost averaged over the seasonality.
+    The answer is `model` itself if there is nothing to cut.
     """
-    season, constant = data.seasonality, data.constant[:, None]
-    total = season.sum(axis=1, keepdims=True)
-    average = (season * data.unit_cost).sum(axis=1, keepdims=True) / np.where(total > 0, total, 1.0)
-    cost = np.where(constant, average, data.unit_cost)
-    owed = data.min_sales / np.where(season > 0, season, np.inf)
-    owed = np.where(constant, owed.max(axis=1, keepdims=True), owed)
-    price = np.empty(data.shape)
-    for rows, curve in data.curves():
-        highest = np.where(owed[rows] > 0, curve.price(owed[rows] * (1 + 1e-12)), np.inf)
-        price[rows] = np.minimum(curve.best_price(cost[rows]), highest)
-    price = np.clip(price, data.min_price, data.max_price)
-    return np.where(np.isfinite(price), price, data.min_price)  # a price is endless only where nothing sells
-
-
-def split_budget(budget: float, revenue: Array, minimum: Array) -> Array:
-    """(J, T) spends in proportion to `revenue`. Cells whose share would be below their (J,) `minimum` get none."""
-    weight, least = revenue.ravel(), np.repeat(minimum, revenue.shape[1])
-    order = np.flatnonzero(weight > 0)
-    order = order[np.argsort(least[order] / weight[order], kind="stable")]
-    chosen = order[budget * weight[order] >= least[order] * np.cumsum(weight[order])]
-    spend = np.zeros(weight.size)
-    spend[chosen] = budget * weight[chosen] / weight[chosen].sum()
-    return spend.reshape(revenue.shape)
+    data = Arrays.of(model)
+    lowest, _ = price_limits(data)
+    demand = data.demand(lowest, np.nan_to_num(data.locked_advertising), data.shift(lowest))
+    is_short = np.asarray((data.min_sales * (1 - NEAR) > demand).any(axis=1))
+    orders = np.minimum(data.min_sales, demand)
+    products = [replace(p, min_sales=orders[j]) if is_short[j] else p for j, p in enumerate(model.products)]
+    return replace(model, products=products) if is_short.any() else model

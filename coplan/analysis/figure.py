@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, Self, cast
 
+from coplan.earlier import EarlierPlan
 from coplan.errors import CoplanError, InfeasibleError, InputError, NoPlanError
 from coplan.model import Model
 from coplan.result import Progress, Result, Status, relative_gap
@@ -60,6 +61,10 @@ class Figure:
         short = "stalled" if self.status == "optimal" else self.status
         return Figure("optimal" if closed else short, profit, bound, self.note)
 
+    def noting(self, *notes: str | None) -> "Figure":
+        """With these sentences before its own note."""
+        return replace(self, note=" ".join(filter(None, (*notes, self.note))) or None)
+
     @property
     def state(self) -> str:
         """The status in words."""
@@ -83,18 +88,22 @@ class Figure:
 
 
 def solve_finely(
-    model: Model, settings: Settings, seconds: float, progress: Callable[[Progress], None] | None = None
+    model: Model,
+    settings: Settings,
+    seconds: float,
+    progress: Callable[[Progress], None] | None = None,
+    start: EarlierPlan | None = None,
 ) -> Result:
     """A small model is first tried at a far smaller gap than was asked for, so that small differences show."""
     from coplan.solver.search import solve
 
-    start, found = time.monotonic(), list[Result]()
+    began, found = time.monotonic(), list[Result]()
     small = len(model.products) * len(model.periods) <= _FINE_CELLS and settings.gap > SMALLEST_SHARE
     for gap in (SMALLEST_SHARE, settings.gap) if small else (settings.gap,):
-        left = max(seconds - (time.monotonic() - start), seconds / 2)
+        left = max(seconds - (time.monotonic() - began), seconds / 2)
         allowed = left if gap == settings.gap else min(seconds / 2, _FINE_SECONDS)
         try:
-            found.append(solve(model, gap, allowed, solver=settings.solver, progress=progress))
+            found.append(solve(model, gap, allowed, solver=settings.solver, progress=progress, start=start))
             status: str = found[-1].status
         except NoPlanError as error:
             status = error.status

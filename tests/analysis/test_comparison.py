@@ -9,9 +9,10 @@ from scipy.optimize import minimize_scalar
 import coplan
 from benchmarks.models import random_model
 from coplan import Model, Product, Resource
-from coplan.analysis.baselines import marketing_prices, split_budget, uncoordinated
-from coplan.analysis.comparison import _finding, compare_with
+from coplan.analysis.comparison import compare_with
 from coplan.analysis.figure import Figure
+from coplan.analysis.findings import finding
+from coplan.analysis.marketing import marketing_prices, split_budget, uncoordinated
 from coplan.gloves import gloves
 from coplan.model.arrays import Arrays
 from coplan.schema import model_from_dict, model_to_dict
@@ -128,10 +129,10 @@ def test_a_model_without_a_plan_is_an_error():
 
 def test_a_difference_smaller_than_the_gaps_is_no_finding():
     plan, other = Figure("time_limit", 101, 101.6), Figure("time_limit", 100, 100.6)
-    assert "hidden by the gaps. It is below 1.7" in _finding("constant", plan, other)
-    assert _finding("constant", *(replace(f, status="optimal") for f in (plan, other))).startswith("No gain")
-    assert "is worth 2.00 (2.00%), give or take 0.61" in _finding("constant", Figure("optimal", 102, 102), other)
-    assert "not known" in _finding("constant", Figure("time_limit", 200), other)
+    assert "hidden by the gaps. It is below 1.7" in finding("constant", plan, other)
+    assert finding("constant", *(replace(f, status="optimal") for f in (plan, other))).startswith("No gain")
+    assert "is worth 2.00 (2.00%), give or take 0.61" in finding("constant", Figure("optimal", 102, 102), other)
+    assert "not known" in finding("constant", Figure("time_limit", 200), other)
 
 
 def test_ctrl_c_keeps_the_figures_so_far():

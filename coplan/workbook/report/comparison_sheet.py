@@ -1,7 +1,8 @@
 """The strategies side by side, and what each step is worth."""
 
-from coplan.analysis.comparison import LABELS, Comparison
+from coplan.analysis.comparison import Comparison
 from coplan.analysis.figure import Figure
+from coplan.analysis.strategies import LABELS
 from coplan.workbook.report.analysis_page import GAP_FORMAT, Page, gap_cell
 from coplan.workbook.sheet import Area, Content, Sheet, Style
 
@@ -11,6 +12,8 @@ _GAINS = {
     "no_advertising": "Advertising",
     "uncoordinated": "Coordination",
     "today": "New prices",
+    "free_prices": "Price rules",
+    "stand_alone": "Cross effects",
 }
 _MEANINGS = {
     "dynamic": "A price for every period.",
@@ -18,6 +21,8 @@ _MEANINGS = {
     "no_advertising": "Your pricing, with a budget of 0.",
     "uncoordinated": "Marketing sets prices and advertising first; operations then does its best.",
     "today": "Prices stay as they are; production and advertising are planned.",
+    "free_prices": "No price points, reviews, index, or limits and costs of a change. Price limits and locks stay.",
+    "stand_alone": "Prices and advertising ignore the cross effects; production is planned for the true demand.",
 }
 
 
