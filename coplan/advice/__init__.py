@@ -3,8 +3,10 @@
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
+from coplan.advice.cross import cross_slips
 from coplan.advice.idle import IDLE_FIELDS, idle_advertising, idle_field, idle_resources
 from coplan.advice.outlook import Outlook
+from coplan.advice.prices import PRICE_SLIPS, hollow_cuts
 from coplan.advice.rules import OBSTACLES, RULE_SLIPS
 from coplan.advice.slips import SLIPS
 from coplan.errors import Problem
@@ -16,13 +18,14 @@ MOST_OF_A_KIND = 5  # a slip in a column repeats on every row, and would bury th
 
 
 def advise(model: Model, result: Result | None = None, fitted: Collection[str] = ()) -> list[Problem]:
-    """With a `result`, a product that it shows to pay is cleared of suspicion, and an empty plan is explained.
+    """With a `result`, a product that it shows to pay is cleared of suspicion, and an odd plan is explained.
 
     `fitted` names the products whose curve comes from the sales history.
     """
     outlook = Outlook(model, result)
     slips = [problem for check in (*OBSTACLES, *SLIPS) for problem in _first_few(check(outlook))]
-    doubts = [problem for check in RULE_SLIPS for problem in _first_few(check(outlook))]
+    doubts = _first_few(hollow_cuts(result)) if result else []
+    doubts += [problem for check in (*RULE_SLIPS, *PRICE_SLIPS, cross_slips) for problem in _first_few(check(outlook))]
     idle = [problem for name in IDLE_FIELDS for problem in _first_few(idle_field(model, name, set(fitted)))]
     idle += _first_few(idle_resources(outlook)) + _first_few(idle_advertising(outlook))
     return [*(_empty_plan(result, bool(slips)) if result else ()), *slips, *doubts, *idle]

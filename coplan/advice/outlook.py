@@ -7,6 +7,7 @@ import numpy as np
 from coplan.model import Model, Product
 from coplan.model.arrays import Arrays
 from coplan.model.curves import Array
+from coplan.model.price_reach import price_limits
 from coplan.result import Result
 from coplan.wording import brief
 
@@ -16,8 +17,8 @@ SAME_UNITS = "Check that both are in the same units."
 class Outlook:
     """Each product alone, without advertising, at the prices that earn most over its lowest unit cost so far.
 
-    `price` is (J, T); `volume`, `revenue` and `margin` are (J,) sums over the periods. `most_capacity` is
-    (R, 1), of any one period with its overtime.
+    `price` is (J, T), as are the `floor` and `ceiling` that the limits and the rules of prices leave. `volume`,
+    `revenue` and `margin` are (J,) sums over the periods. `most_capacity` is (R, 1), of any one period with overtime.
     """
 
     def __init__(self, model: Model, result: Result | None) -> None:
@@ -26,10 +27,11 @@ class Outlook:
         cost = np.minimum.accumulate(data.unit_cost, axis=1)
         for t in reversed(range(data.shape[1] - 1)):  # with backlog, a later and cheaper lot may serve the sale
             cost[:, t] = np.where(data.may_backlog[:, t], cost[:, t + 1], cost[:, t])
+        self.floor, self.ceiling = price_limits(data)
         self.price = np.empty(data.shape)
         with np.errstate(all="ignore"):
             for rows, curve in data.curves():
-                self.price[rows] = np.clip(curve.best_price(cost[rows]), data.min_price[rows], data.max_price[rows])
+                self.price[rows] = np.clip(curve.best_price(cost[rows]), self.floor[rows], self.ceiling[rows])
             demand = data.demand(self.price, np.zeros(data.shape))
             self.volume = demand.sum(axis=1)
             self.revenue = np.nansum(demand * self.price, axis=1)
@@ -51,5 +53,8 @@ class Outlook:
             f"{brief(self.most_capacity[resource, 0])}, so the product cannot be made. {SAME_UNITS}"
         )
 
-    def unless_advertised(self, j: int) -> str:
-        return " without advertising" if self.data.ad_effect[j] else ""
+    def unless_helped(self, j: int) -> str:
+        """What the figures here leave out, as words to follow one of them."""
+        helps = {"advertising": self.data.ad_effect[j], "cross effects": self.data.cross_slope[j].any()}
+        named = " or ".join(name for name, applies in helps.items() if applies)
+        return named and f" without {named}"

@@ -18,7 +18,7 @@ def _dear_setups(outlook: Outlook) -> Iterator[Problem]:
     for j, product in outlook.products(outlook.suspect & (margin > 0) & (cheapest > margin)):
         message = (
             f"The setup cost ({brief(cheapest[j])}) is more than the product can earn in all periods together "
-            f"({brief(margin[j])}{outlook.unless_advertised(j)}), so making it does not pay. Check the units: "
+            f"({brief(margin[j])}{outlook.unless_helped(j)}), so making it does not pay. Check the units: "
             f"if quantities are in thousands, the setup cost must be in thousands too ({brief(cheapest[j] / 1000)})."
         )
         yield Problem(message, "setup_cost", product.name)
@@ -29,21 +29,27 @@ def _dear_units(outlook: Outlook) -> Iterator[Problem]:
     data = outlook.data
     for j, product in outlook.products(outlook.suspect & (outlook.margin <= 0) & data.max_price.any(axis=1)):
         selling, curve = data.seasonality[j] > 0, product.curve
-        highest = min(data.max_price[j, selling].max(), curve.price(0.0) if curve.reaches_zero else np.inf)
+        highest = min(outlook.ceiling[j, selling].max(), curve.price(0.0) if curve.reaches_zero else np.inf)
         cost, floor = data.unit_cost[j].min(), data.min_price[j, selling].min()
         if cost >= highest:
             message = (
                 f"The unit cost ({brief(cost)}) is no lower than the highest price that the product can fetch "
-                f"({brief(highest)}{outlook.unless_advertised(j)}), so making it does not pay. {SAME_UNITS}"
+                f"({brief(highest)}{outlook.unless_helped(j)}), so making it does not pay. {SAME_UNITS}"
             )
             yield Problem(message, "unit_cost", product.name)
+        elif not outlook.volume[j] and (lowest := outlook.floor[j, selling].min()) > max(floor, cost):
+            message = (
+                f"Nobody buys at the lowest price that the rules of prices allow ({brief(lowest)})"
+                f"{outlook.unless_helped(j)}. Check that they and today's price suit the demand curve."
+            )
+            yield Problem(message, "today_price", product.name)
         elif not outlook.volume[j] and product.demand != "fixed":
             name, limit = ("min_price", floor) if floor > cost else ("unit_cost", cost)
             if name == "min_price" and floor in data.locked_price[j]:
                 name = "locked_price"
             message = (
                 f"Nobody buys at a price above the {fields_of(Product)[name].label.lower()} ({brief(limit)})"
-                f"{outlook.unless_advertised(j)}. Check that it is in the same money as the demand curve."
+                f"{outlook.unless_helped(j)}. Check that it is in the same money as the demand curve."
             )
             yield Problem(message, name, product.name)
 
@@ -70,7 +76,7 @@ def _dear_stock(outlook: Outlook) -> Iterator[Problem]:
 def _wide_margins(outlook: Outlook) -> Iterator[Problem]:
     data = outlook.data
     price, cost = outlook.price.min(axis=1), data.unit_cost.max(axis=1)
-    chosen = (data.min_price < outlook.price).all(axis=1) & np.isfinite(price)
+    chosen = (outlook.floor < outlook.price).all(axis=1) & np.isfinite(price)
     for j, product in outlook.products(outlook.selling & chosen & (cost > 0) & (price > _FAR * cost)):
         message = (
             f"The demand curve puts the best price ({brief(price[j])}) at over {_FAR} times the unit cost "
