@@ -5,20 +5,23 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 from coplan.analysis.inputs import Variation
 from coplan.errors import InputError, Problem
 from coplan.fields import Field, fields_of, is_list, suggest
 from coplan.model import Model, Product, Resource
+from coplan.model.inputs import PRICE_RULES
 from coplan.names import key as name_key
 
 MAX_RUNS = 10_000
+_LISTS = ("price_list", "price_reviews")
 FIELDS = {
     name: f
     for owner in (Resource, Model, Product)
     for name, f in fields_of(owner).items()
-    if name not in ("name", "demand")
+    if name not in ("name", "demand", *_LISTS)
 }
 _CHANGE = re.compile(r"([-+]?(\d{1,15}(\.\d*)?|\.\d+)(e[-+]?\d\d?)?) *%")
 _FLAGS = {"yes": True, "true": True, "no": False, "false": False}
@@ -43,6 +46,8 @@ def label_of(variation: Variation) -> str:
 
 def field_of(variation: Variation) -> Field:
     if (found := _SPELLINGS.get(_spelling(variation.field))) is None:
+        if _spelling(variation.field) in _LISTS:
+            raise InputError(f"{variation.field} is a list, and only numbers can be varied. Solve once for each list.")
         hint = suggest(variation.field, FIELDS) or " Try capacity, ad_budget or unit_cost."
         raise InputError(f'There is no input "{variation.field}" to vary.{hint}')
     return found
@@ -91,7 +96,12 @@ def _checked(model: Model, variation: Variation) -> Variation:
 def _value(field: Field, value: Any) -> Any:
     if isinstance(value, str):
         value = value.strip().casefold().replace("−", "-")
-        if (found := _CHANGE.fullmatch(value)) and field.kind not in ("choice", "flag"):
+        found = _CHANGE.fullmatch(value)
+        if found and field.name == "max_price_change":  # it is a share itself, so 5% can only mean that limit
+            value = str(Decimal(found[1]) / 100)
+        elif found and field.name == "max_price_index":
+            raise InputError(f"{field.label} is a multiple. List numbers in place of {value}: 1.02 is a rise of 2%.")
+        elif found and field.kind not in ("choice", "flag"):
             if field.whole:
                 raise InputError(f"{field.label} is a whole number. List numbers in place of {value}.")
             if (change := float(found[1])) < -100 and field.least is not None:
@@ -99,7 +109,8 @@ def _value(field: Field, value: Any) -> Any:
             return f"{change + 0.0:+.13g}%"
         with suppress(ValueError):
             value = _FLAGS[value] if field.kind == "flag" and value in _FLAGS else float(value)
-    value, problems = field.check(value)
+    one_number = replace(field, kind="number") if field.kind == "per_product" else field
+    value, problems = one_number.check(value)
     if problems:
         raise InputError(problems)
     if isinstance(value, tuple | Mapping):
@@ -131,22 +142,35 @@ def _targets(model: Model, variation: Variation) -> list[Any]:
         items = [i for i in items if i.name == name] or [i for i in items if name_key(i.name) == name_key(name)][:1]
         if not items:
             raise InputError(f'There is no {owner} "{name}".{suggest(name, names) or " Correct the name."}')
-    if not (users := [item for item in items if _uses(item, field.name)]):
+    if not (users := [item for item in items if _uses(model, item, field.name)]):
         whose = f'The {owner} "{name}" does not use' if name else f"No {owner} in this plan uses"
         raise InputError(f"{whose} {field.label.lower()}, so varying it would change nothing. Vary another input.")
     return users
 
 
-def _uses(item: Product | Resource, name: str) -> bool:
+def _uses(model: Model, item: Product | Resource, name: str) -> bool:
     if isinstance(item, Resource):
         return name != "overtime_limit" or item.overtime_cost is not None
-    if name == "forecast":
-        return item.forecast is not None
+    if name in ("forecast", "cross_elasticity"):
+        return getattr(item, name) is not None
+    if name in PRICE_RULES:
+        has_room = {"price_step": item.price_list is None, "price_ending": item.price_step is not None}
+        return item.demand != "fixed" and has_room.get(name, True)
+    if name == "today_price" and item.alpha is not None:
+        return item.today_price is not None and _is_tied(model, item)
     if name in ("today_price", "today_volume", "elasticity"):
         return item.alpha is None
     if name in ("price", "min_price", "max_price"):
         return (name == "price") == (item.demand == "fixed")
     return name not in ("beta", "midpoint") or name in item.curve.parameters
+
+
+def _is_tied(model: Model, product: Product) -> bool:
+    """Whether a rule of prices or a cross effect starts from the product's price today."""
+    is_shared = model.price_reviews is not None or model.max_price_index is not None
+    if product.has_price_rules or product.cross_elasticity or (is_shared and product.demand != "fixed"):
+        return True
+    return any(product.name in (other.cross_elasticity or ()) for other in model.products)
 
 
 def _with_parameters(item: Any, field: Field) -> Any:
@@ -176,7 +200,7 @@ def variant(model: Model, variations: Sequence[Variation], values: Sequence[Any]
 
 
 def _changed(present: Any, value: Any, field: Field) -> Any:
-    """A value stands for every period, and for every resource that is listed. A change scales each of them."""
+    """A value stands for every period, and for every resource or other product listed. A change scales each."""
     factor = _factor(value)
     if isinstance(present, Mapping):
         return {name: _changed(entry, value, field) for name, entry in present.items()}

@@ -16,9 +16,9 @@ MODEL = Model(
 )
 
 
-def changed(vary):
-    variations = checked(MODEL, variations_of(vary.items()))
-    return variant(MODEL, variations, [variation.values[0] for variation in variations])
+def changed(vary, model=MODEL):
+    variations = checked(model, variations_of(vary.items()))
+    return variant(model, variations, [variation.values[0] for variation in variations])
 
 
 def test_a_percentage_scales_every_period_and_leaves_no_limit_as_it_is():
@@ -44,6 +44,20 @@ def test_a_curve_given_by_an_elasticity_can_be_varied_either_way():
     assert [p.curve.alpha for p in changed({"elasticity": 3}).products] == [100, 200, 5]
 
 
+def test_the_rules_of_prices_are_set_on_the_priced_products_and_a_limit_in_percent_is_that_limit():
+    model = changed({"price_step": 0.5, "max_price_change": "5%"})
+    assert [(p.price_step, p.max_price_change) for p in model.products] == [(0.5, 0.05), (0.5, 0.05), (None, None)]
+
+
+@pytest.mark.parametrize(("value", "expected"), [("-50%", 0.2), (-0.1, -0.1)])
+def test_only_the_pairs_that_are_listed_are_varied(value, expected):
+    first = Product("A", alpha=100, beta=10, today_price=5, min_price=1, max_price=9, cross_elasticity={"B:x": 0.4})
+    model = Model(["1"], [first, MODEL.products[1]])
+    varied = changed({"cross_elasticity": value, "today_price:A": 6, "max_price_index": 1.02}, model)
+    assert [product.cross_elasticity for product in varied.products] == [{"B:x": expected}, None]
+    assert (varied.products[0].today_price, varied.max_price_index) == (6, 1.02)
+
+
 @pytest.mark.parametrize(
     ("vary", "words"),
     [
@@ -57,6 +71,10 @@ def test_a_curve_given_by_an_elasticity_can_be_varied_either_way():
         ({"ad_budget": ["+10%"]}, "would change nothing"),
         ({"ad_budget:A": [1]}, "shared by all"),
         ({"price:A": [1]}, "does not use"),
+        ({"price_list": [1]}, "is a list"),
+        ({"price_ending": [0.99]}, "No product in this plan uses"),
+        ({"cross_elasticity": [0.3]}, "No product in this plan uses"),
+        ({"max_price_index": ["+2%"]}, "1.02 is a rise"),
         ({"ad_budget": [1], "budget": [2]}, "varied twice"),
         ({"capacity": range(101), "unit_cost": range(100)}, "10,100 runs"),
     ],
