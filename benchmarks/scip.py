@@ -15,6 +15,16 @@ from benchmarks.scip_tied_bounds import TiedItem
 
 MOST_CELLS_FOR_IPOPT = 500  # on larger models, SCIP's Ipopt has aborted the process
 INDEX_SCALE = 100  # in points, so that SCIP's tolerance on the row is worth less
+BRANCH_SOON = {  # with tied prices, SCIP's defaults spend seconds at the root of even the smallest model
+    **{f"heuristics/{name}/freq": -1 for name in ("clique", "vbounds", "locks", "mpec", "multistart")},
+    "heuristics/subnlp/freq": 1,
+    "separating/aggregation/freq": -1,
+    "separating/maxroundsroot": 5,
+    "separating/maxrounds": 1,
+    "presolving/maxrestarts": 0,
+    "propagating/obbt/freq": -1,
+    "branching/pscost/priority": 100_000,
+}
 
 
 @dataclass(frozen=True)
@@ -40,6 +50,9 @@ def solve_scip(
     scip.setParams({"limits/gap": gap, "limits/absgap": 1e-7, "limits/time": time_limit})
     scip.setParam("nlp/disable", len(model["products"]) * len(model["periods"]) > MOST_CELLS_FOR_IPOPT)
     scip.setParam("limits/solutions", 1 if first_plan else -1)
+    if any(isinstance(item, TiedItem) for item in items):
+        scip.setHeuristics(SCIP_PARAMSETTING.FAST)
+        scip.setParams(BRANCH_SOON)
     if not presolve:
         scip.setPresolve(SCIP_PARAMSETTING.OFF)
     scip.optimize()

@@ -96,10 +96,13 @@ class TiedBlock(Block):
             self._within_demand(t, volume, item.volume(price.top) + item.least_shift[t])
             if item.served:
                 scip.addCons(self.sales[t] >= item.season[t] * volume)
+            revenue = variable(scip, 0, price.top * item.most_sales[t])
+            self.profit.append(revenue)
             if price.choices:
-                self.profit.append(self._revenue_at_points(t, price))
+                scip.addCons(revenue <= self._revenue_at_points(t, price, lift + shifts[t]))
             else:
-                self.profit.append(self._revenue_at_any_price(t, price, lift + self._above_gain(t, shifts[t])))
+                scip.addCons(revenue <= price.value * self.sales[t])
+                self._tighten(t, revenue, lift, shifts[t])
 
     def _volume_of(self, price: Price) -> Term:
         scip, item = self.scip, self.item
@@ -117,35 +120,46 @@ class TiedBlock(Block):
         scip.addCons(volume == self._volume_at(felt))
         return volume
 
-    def _revenue_at_points(self, t: int, price: Price) -> Term:
-        scip, item = self.scip, self.item
-        extra = item.effect * item.most_reach[t] + item.most_shift[t]
-        sold = []
+    def _revenue_at_points(self, t: int, price: Price, extra: Term) -> Term:
+        """Sales are split among the points, and so is the `extra` volume from advertising and the others' prices."""
+        scip, item, season = self.scip, self.item, self.item.season[t]
+        least = item.least_shift[t]
+        spread = item.effect * item.most_reach[t] + item.most_shift[t] - least
+        sold, gains = [], []
         for point, chosen in price.choices:
-            most = min(item.most_sales[t], item.season[t] * max(item.volume(point) + extra, 0))
+            lowest = item.volume(point) + least
+            most = min(item.most_sales[t], season * max(lowest + spread, 0))
             sold.append(variable(scip, 0, most))
             scip.addCons(sold[-1] <= most * chosen)
+            if spread and most:
+                gains.append(variable(scip, 0, spread))
+                demand = lowest * chosen + gains[-1] if lowest >= 0 else (1 + lowest / spread) * gains[-1]
+                scip.addCons(sold[-1] <= season * demand)
         scip.addCons(quicksum(sold) == self.sales[t])
+        if gains:
+            scip.addCons(quicksum(gains) <= extra - least)
         return quicksum(point * part for (point, _), part in zip(price.choices, sold, strict=True))
 
-    def _revenue_at_any_price(self, t: int, price: Price, extra: Term) -> Term:
-        """`extra` is at least the volume that advertising and the others' prices add."""
+    def _tighten(self, t: int, revenue: Term, lift: Term, shift: Term) -> None:
+        """Implied, but tighter: revenue along the curve itself is concave in sales."""
         scip, item, sales = self.scip, self.item, self.sales[t]
-        revenue = variable(scip, 0, math.inf)
-        scip.addCons(revenue <= price.value * sales)
+        price, season = self.prices[t], item.season[t]
         if item.inelastic:
-            return revenue
-        season = item.season[t]  # what follows is implied, but tighter: revenue along the curve itself is concave
-        if not item.effect and item.most_shift[t] <= 0:
+            return
+        if item.form == "linear" and (item.effect or item.least_shift[t] or item.most_shift[t]):
+            size, short = variable(scip, -math.inf, math.inf), variable(scip, -math.inf, math.inf)
+            scip.addCons(size == (item.alpha + lift + shift) / 2)
+            scip.addCons(short == size - sales / season)
+            scip.addCons(revenue <= season * (size * size - short * short) / item.beta)
+        elif not item.effect and item.most_shift[t] <= 0:
             scip.addCons(revenue <= self._revenue_of(sales, season))
-            return revenue
-        base = variable(scip, 0, min(item.most_sales[t], season * max(item.volume(price.low), 0)))
-        won, concave = variable(scip, 0, item.most_sales[t]), variable(scip, 0, math.inf)
-        scip.addCons(base + won == sales)
-        scip.addCons(won <= season * extra)
-        scip.addCons(concave <= self._revenue_of(base, season))
-        scip.addCons(revenue <= concave + price.value * won)
-        return revenue
+        else:
+            base = variable(scip, 0, min(item.most_sales[t], season * max(item.volume(price.low), 0)))
+            won, concave = variable(scip, 0, item.most_sales[t]), variable(scip, 0, math.inf)
+            scip.addCons(base + won == sales)
+            scip.addCons(won <= season * (lift + self._above_gain(t, shift)))
+            scip.addCons(concave <= self._revenue_of(base, season))
+            scip.addCons(revenue <= concave + price.value * won)
 
     def _above_gain(self, t: int, shift: Term) -> Term:
         """The chord of max(0, shift)."""
