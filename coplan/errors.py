@@ -7,7 +7,10 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Problem:
-    """One thing to mend or to beware of. `message` gives the fault and the remedy; the rest says where."""
+    """One thing to mend or to beware of. `message` gives the fault and the remedy; the rest says where.
+
+    For a cross elasticity, `resource` is the other product of the pair.
+    """
 
     message: str
     field: str | None = None
@@ -20,8 +23,9 @@ class Problem:
     def __str__(self) -> str:
         named = self.message.startswith(f"{self.product or self.resource}, ")  # as in "Line, January: ..."
         parts = [self.sheet and (f"{self.sheet}!{self.cell}" if self.cell else self.sheet)]
+        second = "other product" if self.field == "cross_elasticity" else "resource"
         if not named:
-            parts += [self.product and f"product {self.product}", self.resource and f"resource {self.resource}"]
+            parts += [self.product and f"product {self.product}", self.resource and f"{second} {self.resource}"]
         if not named and not self.sheet:
             parts += [self.field, None if self.period is None else f"period {self.period + 1}"]
         place = ", ".join(part for part in parts if part)

@@ -24,7 +24,7 @@ class Field:
     """One input. `above` and `below` are strict limits and `least` is inclusive.
 
     `choices` are the values of a choice, or the words that a number field takes in place of a number.
-    `advanced` fields are kept out of a beginner's way.
+    `advanced` fields are kept out of a beginner's way, folded with the others of their `subject`.
     """
 
     label: str
@@ -38,6 +38,7 @@ class Field:
     below: float | None = None
     whole: bool = False
     advanced: bool = False
+    subject: str = ""
     name: str = ""
     default: Any = None
 
@@ -51,7 +52,7 @@ class Field:
 
     @property
     def allowed(self) -> str:
-        """The values that the field takes, in words."""
+        """The values that the field takes, in words. For a list of numbers, those that each entry takes."""
         if self.kind in ("text", "flag"):
             return "some text" if self.kind == "text" else "yes or no"
         if self.kind == "labels":
@@ -74,12 +75,16 @@ class Field:
 
         def one(entry: Any, period: int | None = None, resource: str | None = None) -> Any:
             try:
+                if entry is None and resource is not None:
+                    raise ValueError(f"{self.header} is blank. Enter {self.allowed}, or remove the pair.")
                 return self._single(entry)
             except ValueError as fault:
                 problems.append(Problem(str(fault), self.name, period=period, resource=resource))
 
         if self.kind == "per_resource" and isinstance(value, Mapping):
             value = {str(key): one(entry, resource=str(key)) for key, entry in value.items() if entry is not None}
+        elif self.kind == "per_product" and isinstance(value, Mapping):
+            value = {str(key): one(entry, resource=str(key)) for key, entry in value.items()} or None
         elif self.kind == "per_period" and is_list(value):
             value = tuple(None if v is None and not self.required else one(v, t) for t, v in enumerate(value))
         elif self.kind in ("per_product", "numbers", "labels") and value is not None:
@@ -92,11 +97,9 @@ class Field:
         return value, problems
 
     def _several(self, value: Any) -> Any:
-        """A number for each of some products, a list of numbers, or a list of period labels."""
+        """A list of numbers or of period labels. One entry may stand for a list."""
         if self.kind == "per_product":
-            if not isinstance(value, Mapping):
-                raise ValueError(f'{self.header} needs a number for each other product, as in {{"Large can": 0.3}}.')
-            return {str(key): self._single(entry) for key, entry in value.items() if entry is not None} or None
+            raise ValueError(f'{self.header} needs a number for each other product, as in {{"Large can": 0.3}}.')
         entries = [entry for entry in (value if is_list(value) else [value]) if entry is not None]
         if self.kind == "numbers":
             return tuple(self._single(entry) for entry in entries) or None

@@ -8,6 +8,7 @@ from coplan.fields import fields_of, suggest
 from coplan.model import Model, Product, Resource
 
 FORMAT_VERSION = 1
+_NOT_IN_STAND_IN = ("today_price", "min_price", "max_price")  # which a cross effect or the price index would miss
 
 
 def check_version(version: Any) -> None:
@@ -46,7 +47,9 @@ def model_from_dict(source: Any) -> Model:
     try:
         model = Model(**given)
     except InputError as error:
-        raise InputError(dict.fromkeys(problems + list(error.problems))) from None
+        faulty = {problem.product for problem in problems if problem.product}
+        own = [fault for fault in error.problems if fault.product not in faulty or fault.field not in _NOT_IN_STAND_IN]
+        raise InputError(dict.fromkeys(problems + own)) from None
     if problems:
         raise InputError(problems)
     return model

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from coplan.analysis.history.series import Point, Series
+from coplan.analysis.partners import Overlap, Partners, pair_warnings
 from coplan.analysis.regression import EXPONENTS, Estimate, estimate
 from coplan.analysis.sample import FEWEST_ROWS, LEAST_PRICE_RANGE, Sample
 from coplan.model.curves import Array
@@ -15,8 +16,22 @@ from coplan.timeline.seasons import season_key
 from coplan.wording import amount, count
 
 MOST_SEASONS = 366
+CROSS = "cross_elasticity"
 _USUAL_EXPONENT = 0.5
+_NOT_IN_JSON = ("prices", "quantities", "pair_warnings")
+_TOO_FEW_FOR_PAIRS = "There are too few periods with prices of all the products named. Name fewer, or add periods."
 _MOST_VOLUME_ERROR = 0.05  # of the fitted total, as a share of the actual one
+
+
+class PairFit(NamedTuple):
+    """One cross elasticity, with its standard error and the two products' today's prices."""
+
+    product: str
+    other: str
+    elasticity: float | None
+    error: float | None
+    today_price: float | None
+    other_price: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +40,10 @@ class CurveFit:
 
     α is demand in one period, in all markets together, at a seasonality of 1. `standard_errors` is by field, and
     for "seasonality" by season. `rows` counts each period of each market. `prices` and `quantities`, which serve
-    the charts, are those rows, with the effects of market, season and advertising taken out.
+    the charts, are those rows, with the effects of market, season, advertising and other prices taken out.
+
+    `cross_elasticity`, its standard errors and `pair_warnings`, which are among the `warnings`, are by other product.
+    These and the curve hold at the `today_prices`, which are by product.
     """
 
     name: str
@@ -44,36 +62,96 @@ class CurveFit:
     fitted_volume: float | None = None
     prices: Array = field(default=(), repr=False)
     quantities: Array = field(default=(), repr=False)
+    cross_elasticity: dict[str, float | None] = field(default_factory=dict)
+    today_prices: dict[str, float] = field(default_factory=dict)
+    pair_warnings: dict[str, str] = field(default_factory=dict, repr=False)
+
+    @property
+    def pairs(self) -> list[PairFit]:
+        errors, prices = self.standard_errors.get(CROSS, {}), self.today_prices
+        return [
+            PairFit(self.name, other, elasticity, errors.get(other), prices.get(self.name), prices.get(other))
+            for other, elasticity in self.cross_elasticity.items()
+        ]
 
     def to_dict(self) -> dict[str, Any]:
-        shown = {name: value for name, value in vars(self).items() if name not in ("prices", "quantities")}
+        shown = {name: value for name, value in vars(self).items() if name not in _NOT_IN_JSON}
         return shown | {"warnings": list(self.warnings)}
 
 
-def fit_curve(series: Series, demand: str, ad_exponent: float | None = None) -> CurveFit:
-    """Fit as much as one product's sales can tell: the curve, then seasons, then advertising."""
+def fit_curve(
+    series: Series, demand: str, ad_exponent: float | None = None, partners: Partners | None = None
+) -> CurveFit:
+    """Fit as much as one product's sales can tell: the curve and the effects of `partners`, seasons, advertising."""
+    if partners is None:
+        return _fit_curve(series, demand, ad_exponent, Partners(0.0))
+    asked = [*(other.name for other in partners.free), *partners.refused]
+    partners, unknown, doubts = _told_apart(series, demand, partners)
+    found = _fit_curve(series, demand, ad_exponent, partners)
+    if found.alpha is None:
+        unknown = dict.fromkeys(asked, found.warnings[-1]) | unknown
+    elasticities = {name: None if name in unknown else found.cross_elasticity[name] for name in asked}
+    errors = {name: error for name, error in found.standard_errors.get(CROSS, {}).items() if name not in unknown}
+    warnings = dict(pair_warnings(elasticities, errors, doubts | unknown))
+    return replace(
+        found,
+        cross_elasticity=elasticities,
+        standard_errors=found.standard_errors | ({CROSS: errors} if asked else {}),
+        today_prices={series.name: partners.today_price} | {other.name: other.today_price for other in partners.others},
+        pair_warnings=warnings,
+        warnings=(*warnings.values(), *found.warnings),
+    )
+
+
+def _told_apart(series: Series, demand: str, partners: Partners) -> tuple[Partners, dict[str, str], dict[str, str]]:
+    """The partners to fit with; and by other product, why its effect is unknown, and why it is in doubt."""
+    points = _rows_to_fit(series, partners)
+    sample = _sample(points, demand, series.added_up, partners)
+    unknowns = len(sample.market_sizes) + 1 + len(partners.free)
+    if len(points) <= max(unknowns, FEWEST_ROWS):
+        partners = partners.without({other.name: _TOO_FEW_FOR_PAIRS for other in partners.free})
+        return partners, dict(partners.refused), {}
+    overlap = Overlap(series.name, sample, partners.free)
+    return partners.without(overlap.left_out), {**partners.refused, **overlap.unknown}, overlap.doubts
+
+
+def _rows_to_fit(series: Series, partners: Partners) -> list[Point]:
+    """Those that have the other products' prices, in the markets that sold anything."""
+    points = list(filter(partners.covers, series.points)) if partners.free else series.points
+    selling = {point.market for point in points if point.quantity}
+    return [point for point in points if point.market in selling or not selling]
+
+
+def _fit_curve(series: Series, demand: str, ad_exponent: float | None, partners: Partners) -> CurveFit:
     warnings = list(series.warnings)
-    selling = {point.market for point in series.points if point.quantity}
-    points = [point for point in series.points if point.market in selling or not selling]
-    sample = _sample(points, demand, series.added_up)
+    points = _rows_to_fit(series, partners)
+    if partners.free and (unmatched := sum(not partners.covers(point) for point in series.points)):
+        warnings.append(f"Left out: {count(unmatched, 'row')} in which another product that is named has no price.")
+    sample = _sample(points, demand, series.added_up, partners)
     unfitted = CurveFit(series.name, demand, rows=len(points), prices=sample.price, quantities=sample.quantity)
     if reason := _why_not(sample, points):
         return replace(unfitted, warnings=(*warnings, reason))
-    labels = _season_labels(series, points, warnings)
+    markets, labels = len(sample.market_sizes), _season_labels(series, points, warnings)
     sample, points, live = _with_seasons(sample, points, labels, series.calendar_seasons, warnings)
     found = _with_advertising(sample, np.array([point.spend for point in points]), ad_exponent, warnings)
-    if not np.isfinite([*found.values.values(), *found.errors.values(), *found.seasonality_errors, found.volume]).all():
+    errors = [*found.errors.values(), *found.seasonality_errors, *found.cross_errors]
+    if not np.isfinite([*found.values.values(), *errors, found.volume]).all():
         reason = "Quantities change too much for such small changes of price to give a curve. Add other prices."
+        if sample.cross and sample.cross.held.min() <= -1:
+            reason = "The cross elasticities that are typed leave no demand at some prices of the history. Lower them."
         return replace(unfitted, warnings=(*warnings, reason))
     if points[0].period is None and demand != "linear" and (unsold := int(np.sum(sample.quantity == 0))):
         warnings.append(f"Counted as no demand: {count(unsold, 'row')} with a quantity of 0. Remove any stock-outs.")
     figures = _figures(found, demand, labels, live)
+    if others := [other.name for other in partners.free]:
+        figures[CROSS] = dict(zip(others, found.cross.tolist(), strict=True))
+        figures["standard_errors"][CROSS] = dict(zip(others, found.cross_errors.tolist(), strict=True))
     fitted = replace(
         unfitted,
         **figures,
         r_squared=found.r_squared,
         rows=len(points),
-        markets=len(selling),
+        markets=markets,
         actual_volume=float(sample.quantity.sum()),
         fitted_volume=found.volume,
         prices=sample.price,
@@ -81,13 +159,14 @@ def fit_curve(series: Series, demand: str, ad_exponent: float | None = None) -> 
     return replace(fitted, warnings=(*_doubts(fitted, figures["beta"], fitted.standard_errors["beta"]), *warnings))
 
 
-def _sample(points: Sequence[Point], demand: str, added_up: bool) -> Sample:
+def _sample(points: Sequence[Point], demand: str, added_up: bool, partners: Partners) -> Sample:
     """With no seasons and no advertising."""
     numbers: dict[str | None, int] = {}
     market = np.array([numbers.setdefault(point.market, len(numbers)) for point in points], dtype=int)
     price = np.array([point.price for point in points], dtype=float)
     quantity = np.array([point.quantity for point in points], dtype=float)
-    return Sample(demand, price, quantity, market, np.zeros(len(points), dtype=int), added_up=added_up)
+    season = np.zeros(len(points), dtype=int)
+    return Sample(demand, price, quantity, market, season, added_up=added_up, cross=partners.cross(points))
 
 
 def _figures(found: Estimate, demand: str, labels: dict[str, str], live: Sequence[str]) -> dict[str, Any]:
@@ -152,7 +231,7 @@ def _with_seasons(
     keys, season = np.array(list(labels)), np.array([numbers[spelt[point.season]] for point in points])
     selling = np.bincount(season, plain.quantity) > 0
     kept = [point for point, sells in zip(points, selling[season].tolist(), strict=True) if sells]
-    seasonal = plain if selling.all() else _sample(kept, plain.demand, plain.added_up)
+    seasonal = plain if selling.all() else plain.only(selling[season])
     seasonal = replace(seasonal, season=(np.cumsum(selling) - 1)[season[selling[season]]])
     if len(keys) > MOST_SEASONS or not seasonal.determined:
         remedy = "Add years with other prices." if only_if_shown else "Use fewer, each with rows at several prices."

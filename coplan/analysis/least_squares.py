@@ -14,6 +14,7 @@ from coplan.model.curves import Array
 _MOST_STEPS = 200
 _FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 1e-4, 1e-12, 1e8
 _LEAST_GAIN = 1e-9  # a step that lowers the cost by no more than this share is the last
+_MOST_LEVERAGE = 0.999  # a row that alone sets an unknown has a leverage of 1, and no residual
 _SETTLED = 1e-11  # a step this small ends the search; the unknowns are scaled to about 1
 
 
@@ -30,6 +31,14 @@ class Linearised:
         pairs = self.places[:, None] * unknowns + self.places
         products = self.slopes[:, None] * self.slopes
         return np.bincount(pairs.ravel(), products.ravel(), unknowns**2).reshape(unknowns, unknowns)
+
+    def robust_variances(self, inverse: Array) -> Array:
+        """Of each unknown, from (JᵀJ)⁻¹, by the sandwich HC3: nearly how far it moves as each row is left out."""
+        among = inverse[self.places[:, None], self.places]
+        leverage = np.einsum("an,abn,bn->n", self.slopes, among, self.slopes)
+        missed = self.residuals / (1 - np.minimum(leverage, _MOST_LEVERAGE))
+        spread = Linearised(self.residuals, self.slopes * missed, self.places).normal_matrix(len(inverse))
+        return np.sum(inverse @ spread * inverse, axis=1)
 
     def gradient(self, unknowns: int) -> Array:
         """Jᵀr."""

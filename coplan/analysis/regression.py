@@ -1,4 +1,6 @@
-"""Fits quantity = γ·(f(P) + δW^r), with a level for each market, and gives standard errors.
+"""Fits quantity = γ·(f(P) + δW^r + f(P₀)·Σe·rise), with a level for each market, and gives standard errors.
+
+P₀ is today's price, and a rise is another product's price ÷ its today's price − 1. All is fitted at once.
 
 A linear curve is fitted to the quantities by least squares. The others are fitted to the logarithms, and then raised
 until each market and season has the total that it really had: logarithms alone give the typical quantity, which is
@@ -29,9 +31,11 @@ class Estimate:
     errors: dict[str, float]
     seasonality: Array
     seasonality_errors: Array
+    cross: Array  # (K,) the cross elasticities that were fitted
+    cross_errors: Array
     r_squared: float
     volume: float  # the sum of the fitted quantities
-    adjusted: Array  # (N,) each quantity as it would have been in all markets, at a seasonality of 1, unadvertised
+    adjusted: Array  # (N,) each quantity as it would have been in all markets, moved by nothing but its own price
 
 
 def estimate(sample: Sample) -> Estimate:
@@ -40,7 +44,11 @@ def estimate(sample: Sample) -> Estimate:
         here = fit.linearised(x)
         normal, r_squared = here.normal_matrix(len(x)), fit.r_squared(x)
         variance = np.sum(here.residuals**2) / (len(sample.price) - len(x))
-        covariance = np.linalg.pinv(normal, 1e-13, True) * variance if np.isfinite(normal).all() else normal
+        inverse = np.linalg.pinv(normal, 1e-13, True) if np.isfinite(normal).all() else normal
+        covariance = inverse * variance
+        variances = covariance.diagonal()
+        if sample.rises:  # a cross effect often rests on a few promotions, whose sales are the least regular
+            variances = np.maximum(variances, here.robust_variances(inverse))
 
         def errors(gradients: Array) -> Array:
             return np.sqrt(np.maximum(np.sum(gradients @ covariance * gradients, axis=1), 0.0))
@@ -56,6 +64,8 @@ def estimate(sample: Sample) -> Estimate:
             errors=dict(zip(values, errors(gradients).tolist(), strict=True)),
             seasonality=season,
             seasonality_errors=errors(season_slopes),
+            cross=x[fit.crosses],
+            cross_errors=np.sqrt(np.maximum(variances[fit.crosses], 0.0)),
             r_squared=r_squared,
             volume=float(fit.volume * np.maximum(fit.demand(x), 0.0).sum()),
             adjusted=fit.adjusted(x),
@@ -75,7 +85,7 @@ def _best_fit(sample: Sample) -> tuple["_Fit", Array]:
 
 
 class _Fit:
-    """The unknowns are each market's level, the slopes, log γ of each season after the first, then δ and r."""
+    """The unknowns are each market's level, the slopes, each e, log γ of each season after the first, then δ and r."""
 
     def __init__(self, sample: Sample) -> None:
         self.sample, self.logs = sample, sample.demand != "linear"
@@ -83,22 +93,27 @@ class _Fit:
         self.volume = sample.market_sizes.sum()
         self.sold, self.shares = sample.quantity / self.volume, sample.market_sizes / self.volume
         self.markets, self.seasons = len(self.shares), sample.season.max() + 1
-        self.first_season = self.markets + (self.markets if sample.own_slopes else 1)
+        self.first_cross = self.markets + (self.markets if sample.own_slopes else 1)
+        self.first_season = self.first_cross + len(sample.rises)
+        self.crosses = slice(self.first_cross, self.first_season)
         self.first_ad = self.first_season + self.seasons - 1
         self.ads = 0 if sample.spend is None else 1 + (sample.exponent is None)
         self.spend = np.zeros(len(self.sold)) if sample.spend is None else sample.spend / sample.spend.max()
         self.share = self.shares[sample.market]
-        self.shift = sample.shift if self.logs else sample.shift * self.share
+        slope_scale = 1.0 if self.logs else self.share
+        self.shift = sample.shift * slope_scale
+        self.today_shift = sample.shift_at(sample.cross.today_price) * slope_scale if sample.cross else 0.0
         slope_places = self.markets + sample.market * sample.own_slopes
         season_places = self.first_season + sample.season - 1  # the first season has no unknown, and a slope of 0
-        ad_places = [np.full(len(self.sold), self.first_ad + n) for n in range(self.ads)]
-        self.places = np.array([sample.market, slope_places, season_places, *ad_places])
+        in_every_row = [*range(self.first_cross, self.first_season), *range(self.first_ad, self.first_ad + self.ads)]
+        common_places = [np.full(len(self.sold), place) for place in in_every_row]
+        self.places = np.array([sample.market, slope_places, season_places, *common_places])
         self.start = self._start()
         self.low = np.array([*[-np.inf] * self.first_ad, *(0.0, EXPONENTS[0])[: self.ads]])
         self.high = np.array([*[np.inf] * self.first_ad, *(np.inf, EXPONENTS[1])[: self.ads]])
 
     def _start(self) -> Array:
-        """No response to price, and each market and season at its mean."""
+        """No response to any price, and each market and season at its mean."""
         season = self.sample.season
         means = np.bincount(season, self.sold) / np.bincount(season, self.share)
         levels = self.shares * means[0]
@@ -117,18 +132,29 @@ class _Fit:
 
     def _parts(self, x: Array) -> tuple[Array, Array, Array]:
         """(N,) γ, f(P), and W^r in the row's market."""
-        line = x[self.sample.market] - x[self.places[1]] * self.shift
         reach = self.share * self.spend ** self._advertising(x)[1] if self.ads else self.spend
-        return self._factors(x)[self.sample.season], np.exp(line) if self.logs else line, reach
+        return self._factors(x)[self.sample.season], self._curve(x, self.shift), reach
+
+    def _curve(self, x: Array, shift: Array) -> Array:
+        """(N,) f in the row's market."""
+        line = x[self.sample.market] - x[self.places[1]] * shift
+        return np.exp(line) if self.logs else line
+
+    def _crossing(self, x: Array) -> tuple[Array, Array]:
+        """(N,) f(P₀), and Σe·rise."""
+        if (cross := self.sample.cross) is None:
+            return 0.0, 0.0
+        return self._curve(x, self.today_shift), cross.held + x[self.crosses] @ cross.rises
 
     def demand(self, x: Array) -> Array:
-        season, base, reach = self._parts(x)
-        return season * (base + self._advertising(x)[0] * reach)
+        (season, base, reach), (today, lift) = self._parts(x), self._crossing(x)
+        return season * (base + self._advertising(x)[0] * reach + today * lift)
 
     def _errors(self, demand: Array) -> tuple[Array, Array]:
         """(N,) the residuals, and how fast each moves with the demand."""
-        if self.poisson:
-            return (demand - self.sold) / np.sqrt(demand), 1 / np.sqrt(demand)
+        if self.poisson:  # a cross effect may take the demand below 0, which is no error where nothing was sold
+            weights = np.where((self.sold > 0) | (demand > 0), 1 / np.sqrt(demand), 0.0)
+            return (demand - self.sold) * weights, weights
         if self.logs:
             return np.log(demand / self.sold), 1 / demand
         counts = (self.sold > 0) | (demand >= 0)  # a line that runs below 0 where nothing was sold is not in error
@@ -137,15 +163,20 @@ class _Fit:
     def cost(self, x: Array) -> float:
         demand = self.demand(x)
         if self.poisson:
+            demand = np.maximum(demand, 0.0)
             ratio = np.where(self.sold > 0, self.sold / demand, 1.0)
             return float(2 * np.sum(self.sold * np.log(ratio) - self.sold + demand))
         return float(np.sum(self._errors(demand)[0] ** 2))
 
     def linearised(self, x: Array) -> Linearised:
         (season, base, reach), (effect, _) = self._parts(x), self._advertising(x)
-        demand = season * (base + effect * reach)
-        by_level = season * base if self.logs else season
-        slopes = [by_level, -by_level * self.shift, demand * (self.sample.season > 0)]
+        today, lift = self._crossing(x)
+        demand = season * (base + effect * reach + today * lift)
+        by_own_line = season * base if self.logs else season
+        by_today_line = season * lift * (today if self.logs else 1.0)
+        by_slope = -by_own_line * self.shift - by_today_line * self.today_shift
+        slopes = [by_own_line + by_today_line, by_slope, demand * (self.sample.season > 0)]
+        slopes += [season * today * rise for rise in self.sample.rises]
         if self.ads:
             by_exponent = season * effect * reach * np.log(np.where(self.spend > 0, self.spend, 1.0))
             slopes += [season * reach, by_exponent][: self.ads]
@@ -195,7 +226,7 @@ class _Fit:
 
     def _whole_line(self, xs: Array) -> tuple[Array, Array]:
         """For each row of unknowns, the level at the mean price and the slope, of all markets together."""
-        levels, slopes = xs[:, : self.markets], xs[:, self.markets : self.first_season]
+        levels, slopes = xs[:, : self.markets], xs[:, self.markets : self.first_cross]
         slope = slopes @ self.shares if self.sample.own_slopes else slopes[:, 0]
         return (np.exp(levels) if self.logs else levels).sum(axis=1), slope
 

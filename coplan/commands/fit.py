@@ -1,7 +1,8 @@
 """Estimate demand curves from sales history.
 
 The history is an export of sales, with a price or revenue and a quantity in each row. Dated rows are added up into
-periods. The usual headers are recognised, and a flag names any other column, or "none".
+periods. The usual headers are recognised, and a flag names any other column, or "none". Cross elasticities are fitted
+for the products that --cross names, or else for the pairs on a workbook's sheet Cross effects.
 """
 
 import argparse
@@ -13,6 +14,7 @@ from typing import TYPE_CHECKING
 from coplan.analysis.inputs import AD_FIELDS, FITTED_CURVES, NAMED_COLUMNS
 from coplan.commands import common, studies
 from coplan.errors import InputError, Problem
+from coplan.names import key
 from coplan.timeline.parse import DATE_ORDERS
 from coplan.timeline.period import LENGTHS
 
@@ -39,6 +41,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--period", type=str.lower, choices=LENGTHS, help=period)
     parser.add_argument("--dates", type=str.lower, choices=DATE_ORDERS, help="how to read 03/04/2027, if in doubt")
     parser.add_argument("--no-seasons", action="store_true", help="fit no seasonality")
+    family = "two or more products whose prices move each other's sales; repeat the flag for another family"
+    parser.add_argument("--cross", nargs="+", action="append", metavar="PRODUCT", help=family)
     studies.add_outputs(parser)
 
 
@@ -70,6 +74,7 @@ def run(args: argparse.Namespace) -> int:
             for curve in found
         ]
         common.print_table([["Product", *(text for name in names for text in (name, "error")), "R²", "Rows"], *rows])
+        _print_pairs(found)
         studies.print_lines(
             f"Seasonality of {curve.name}: " + ", ".join(f"{name} {v:.3f}" for name, v in curve.seasonality.items())
             for curve in found
@@ -83,11 +88,12 @@ def run(args: argparse.Namespace) -> int:
 
 def _fit(args: argparse.Namespace, warnings: list[Problem]) -> "Fit":
     """Flags override what a plan says about its own history."""
-    from coplan.analysis.fitting import fit_history
+    from coplan.analysis.fitting import fit_history, pairs_within
     from coplan.analysis.history.prepared import History
     from coplan.workbook import files
 
-    options, period = files.plan_around_history(args.input)
+    plan = files.plan_around_history(args.input)
+    options = plan.options
     named = {role: header for role in NAMED_COLUMNS if (header := getattr(args, role)) is not None}
     if args.input.suffix.lower() == ".json" and (named or args.dates):
         raise InputError("The history in a JSON file has fixed fields. Leave out the flags that name columns.")
@@ -95,11 +101,27 @@ def _fit(args: argparse.Namespace, warnings: list[Problem]) -> "Fit":
     options = replace(options, columns={**options.columns, **named}, date_order=order, by_flags=True)
     notes: list[str] = []
     rows = files.load_history(args.input, warnings, options, notes)
-    history = History(rows, args.period or period, seasons=not args.no_seasons)
+    history = History(rows, args.period or plan.period, seasons=not args.no_seasons)
     if args.period and not history.length:
         raise InputError(f"{args.input} has no dates to add up into {args.period}s. Name their column with --date.")
     warnings += map(Problem, history.doubts)
-    return fit_history(history, args.demand, notes)
+    if args.cross:
+        return fit_history(history, args.demand, notes, pairs_within(args.cross, history), plan.today_prices)
+    warnings += plan.pair_faults
+    for name in dict.fromkeys(product for product, _ in plan.pairs if key(product) not in history.rows):
+        warnings.append(
+            Problem("Its cross elasticities are not fitted, as the history has no sales of it.", product=name)
+        )
+    pairs = [(product, other) for product, other in plan.pairs if key(product) != key(other)]
+    return fit_history(history, args.demand, notes, pairs, plan.today_prices)
+
+
+def _print_pairs(found: "Fit") -> None:
+    pairs = [pair for curve in found for pair in curve.pairs]
+    if pairs:
+        header = ["Product", "Other product", "Cross elasticity", "error", "Today's price", "Other's price"]
+        print()
+        common.print_table([header, *([pair.product[:40], pair.other[:40], *map(_figure, pair[2:])] for pair in pairs)])
 
 
 def _figure(value: float | None) -> str:

@@ -9,6 +9,7 @@ from coplan.model.curves import CURVES, Curve
 
 LOCKS = ("locked_price", "locked_production", "locked_advertising")
 PRICE_RULES = ("price_step", "price_ending", "price_list", "max_price_change", "price_change_cost")  # of a product
+SUBJECTS = CURVE, ADS, PRICES, LOTS, STOCK, DECIDED = "Curves", "Advertising", "Prices", "Lots", "Stock", "Decided"
 
 
 # fmt: off
@@ -24,32 +25,32 @@ class ProductInputs:
         "linear", "Demand curve",
         "How demand answers to the price P: linear α − βP, isoelastic αP^−β, exponential αe^−βP, "
         "logit α / (1 + e^β(P − midpoint)), or fixed α at a given price.",
-        kind="choice", choices=tuple(CURVES), aliases=("curve", "demand form"), advanced=True)
+        kind="choice", choices=tuple(CURVES), aliases=("curve", "demand form"), advanced=True, subject=CURVE)
     alpha: float | None = declare(
         None, "Market size", "The scale of demand at a seasonality of 1. For a linear curve, demand at a price of 0.",
-        symbol="α", aliases=("demand intercept",))
+        symbol="α", aliases=("demand intercept",), subject=CURVE)
     beta: float | None = declare(
         None, "Price sensitivity", "How fast demand falls with price. For a linear curve, units lost per 1 of price.",
-        symbol="β", above=0.0, aliases=("demand slope",))
+        symbol="β", above=0.0, aliases=("demand slope",), subject=CURVE)
     midpoint: float | None = declare(
         None, "Midpoint price", "Logit curve only: the price at which half of the market buys.",
-        least=None, advanced=True)
+        least=None, advanced=True, subject=CURVE)
     today_price: float | None = declare(
         None, "Today's price",
         "The price charged now. With today's volume and an elasticity it stands in for α and β. Compare uses it too.",
-        above=0.0, aliases=("current price",), advanced=True)
+        above=0.0, aliases=("current price",), advanced=True, subject=CURVE)
     today_volume: float | None = declare(
         None, "Today's volume", "Demand at today's price, with a seasonality of 1 and no advertising.",
-        above=0.0, aliases=("current volume",), advanced=True)
+        above=0.0, aliases=("current volume",), advanced=True, subject=CURVE)
     elasticity: float | None = declare(
         None, "Elasticity", "The percentage of demand lost when today's price rises by 1%. The sign is ignored.",
-        least=None, aliases=("price elasticity",), advanced=True)
+        least=None, aliases=("price elasticity",), advanced=True, subject=CURVE)
     price: PerPeriod | None = declare(
         None, "Given price", "Fixed demand only: the price that the product sells at. It may be 0.",
-        kind="per_period", aliases=("fixed price", "contract price"), advanced=True)
+        kind="per_period", aliases=("fixed price", "contract price"), advanced=True, subject=CURVE)
     seasonality: PerPeriod = declare(
         1.0, "Seasonality", "Multiplies demand in the period. It is used as typed and never rescaled.",
-        kind="per_period", symbol="γ", aliases=("gamma",))
+        kind="per_period", symbol="γ", aliases=("gamma",), subject=CURVE)
     forecast: PerPeriod | None = declare(
         None, "Forecast",
         "Units wanted in the period at today's price, with no advertising. It goes with today's price and an "
@@ -71,77 +72,80 @@ class ProductInputs:
         symbol="δ", aliases=("delta",))
     ad_exponent: float = declare(
         0.5, "Advertising exponent", "The r in δW^r. The nearer to 0, the sooner more advertising stops helping.",
-        symbol="r", above=0.0, below=1.0, advanced=True)
+        symbol="r", above=0.0, below=1.0, advanced=True, subject=ADS)
     ad_minimum: float = declare(
         0.0, "Minimum advertising", "A period's spend on the product is 0 or at least this.",
-        symbol="ω", aliases=("advertising threshold",), advanced=True)
+        symbol="ω", aliases=("advertising threshold",), advanced=True, subject=ADS)
     setup_time: PerResource = declare(
-        0.0, "Setup time", "The capacity that a setup takes.", kind="per_resource", advanced=True)
+        0.0, "Setup time", "The capacity that a setup takes.", kind="per_resource", advanced=True, subject=LOTS)
     opening_stock: float = declare(
         0.0, "Opening stock", "On hand at the start, and already paid for.",
-        aliases=("initial stock", "opening inventory"), advanced=True)
+        aliases=("initial stock", "opening inventory"), advanced=True, subject=STOCK)
     closing_stock: float = declare(
         0.0, "Closing stock", "The least stock to leave at the end of the last period.",
-        aliases=("final stock", "closing inventory"), advanced=True)
+        aliases=("final stock", "closing inventory"), advanced=True, subject=STOCK)
     min_stock: PerPeriod = declare(
         0.0, "Minimum stock", "The least stock at the end of a period.",
-        kind="per_period", aliases=("safety stock",), advanced=True)
+        kind="per_period", aliases=("safety stock",), advanced=True, subject=STOCK)
     max_stock: PerPeriod | None = declare(
         None, "Maximum stock", "The most stock at the end of a period. Blank means no limit.",
-        kind="per_period", advanced=True)
+        kind="per_period", advanced=True, subject=STOCK)
     min_price: PerPeriod = declare(
-        0.0, "Minimum price", "The lowest price allowed.", kind="per_period", aliases=("price floor",), advanced=True)
+        0.0, "Minimum price", "The lowest price allowed.", kind="per_period", aliases=("price floor",), advanced=True,
+        subject=PRICES)
     max_price: PerPeriod | None = declare(
         None, "Maximum price", "The highest price allowed. Blank means no limit; equal limits fix the price.",
-        kind="per_period", aliases=("price ceiling",), advanced=True)
+        kind="per_period", aliases=("price ceiling",), advanced=True, subject=PRICES)
     min_sales: PerPeriod = declare(
         0.0, "Committed orders", "Units that must be sold in the period, at that period's planned price.",
-        kind="per_period", aliases=("minimum sales",), advanced=True)
+        kind="per_period", aliases=("minimum sales",), advanced=True, subject=DECIDED)
     min_lot: float = declare(
-        0.0, "Minimum lot", "The least quantity made in a period with a setup.", advanced=True)
+        0.0, "Minimum lot", "The least quantity made in a period with a setup.", advanced=True, subject=LOTS)
     lot_multiple: float | None = declare(
         None, "Lot multiple", "Production is a whole multiple of this, such as a batch. 1 means whole units.",
-        above=0.0, advanced=True)
+        above=0.0, advanced=True, subject=LOTS)
     lead_time: int = declare(
         0, "Lead time", "A lot takes capacity and is paid for when it starts, and arrives this many periods later.",
-        whole=True, advanced=True)
+        whole=True, advanced=True, subject=LOTS)
     receipts: PerPeriod = declare(
         0.0, "Receipts", "Units that are on their way and already paid for. They arrive in the period.",
-        kind="per_period", aliases=("scheduled receipts",), advanced=True)
+        kind="per_period", aliases=("scheduled receipts",), advanced=True, subject=STOCK)
     backlog_cost: PerPeriod | None = declare(
         None, "Backlog cost",
         "Lets units be delivered late, at this cost for each one outstanding at the end of the period. "
         "None may be outstanding after the last. Blank means no backlog.",
-        kind="per_period", advanced=True)
+        kind="per_period", advanced=True, subject=STOCK)
     stock_shortfall_cost: PerPeriod | None = declare(
         None, "Stock shortfall cost",
         "Makes the minimum stock a target, at this cost for each unit by which stock less backlog is under it. "
         "Blank keeps the minimum firm.",
-        kind="per_period", advanced=True)
+        kind="per_period", advanced=True, subject=STOCK)
     locked_price: PerPeriod | None = declare(
         None, "Locked price", "A price that is already decided. Blank leaves it free.",
-        kind="per_period", advanced=True)
+        kind="per_period", advanced=True, subject=DECIDED)
     locked_production: PerPeriod | None = declare(
         None, "Locked production", "Production that is already decided. Blank leaves it free, and 0 means none.",
-        kind="per_period", advanced=True)
+        kind="per_period", advanced=True, subject=DECIDED)
     locked_advertising: PerPeriod | None = declare(
         None, "Locked advertising", "A spend that is already decided. Blank leaves it free, and 0 means none.",
-        kind="per_period", advanced=True)
+        kind="per_period", advanced=True, subject=DECIDED)
     price_step: float | None = declare(
         None, "Price step",
         "A new price is the ending plus a whole number of steps. Today's price may be kept although it is not.",
-        above=0.0, advanced=True)
+        above=0.0, advanced=True, subject=PRICES)
     price_ending: float = declare(
-        0.0, "Price ending", "With a step of 1, an ending of 0.99 gives 40.99, 41.99 and so on.", advanced=True)
+        0.0, "Price ending", "With a step of 1, an ending of 0.99 gives 40.99, 41.99 and so on.", advanced=True,
+        subject=PRICES)
     price_list: Sequence[float] | None = declare(
-        None, "Price points", "A new price is one of these. It does not go with a price step.",
-        kind="numbers", aliases=("allowed prices",), advanced=True)
+        None, "Price points", "A new price is one of these, such as 9.99; 12.49; 14.99. Not with a price step.",
+        kind="numbers", aliases=("allowed prices",), advanced=True, subject=PRICES)
     max_price_change: float | None = declare(
         None, "Maximum price change",
-        "The most by which the price may move, up or down, from the period before: 0.05 is 5%. Blank means no limit.",
-        advanced=True)
+        "The most by which the price may move, up or down, from the period before, such as 5% or 0.05.",
+        aliases=("price change limit",), advanced=True, subject=PRICES)
     price_change_cost: float | None = declare(
-        None, "Price change cost", "Paid whenever the price differs from the period before.", advanced=True)
+        None, "Price change cost", "Paid whenever the price differs from the period before.", advanced=True,
+        subject=PRICES)
     cross_elasticity: Mapping[str, float] | None = declare(
         None, "Cross elasticity",
         "The percentage of today's demand gained when the other product's price rises by 1%. "
@@ -218,11 +222,10 @@ class ModelInputs:
         True, "Allow lost sales", "If no, all demand at the planned price must be served.",
         kind="flag", aliases=("lost sales",))
     price_reviews: Sequence[str] | None = declare(
-        None, "Price reviews", "The periods in which prices may change. Blank means all of them.",
-        kind="labels", advanced=True)
+        None, "Price reviews", "The periods in which prices may change, such as Jan; Jul. Blank means all of them.",
+        kind="labels", aliases=("price review dates", "price review periods"), advanced=True)
     max_price_index: float | None = declare(
         None, "Maximum price index",
-        "In every period, today's volumes cost at most this multiple of what they cost at today's prices: "
-        "1.02 is a rise of 2%. Blank means no limit.",
+        "1.02 lets all prices together stand at most 2% above today's, weighted by today's volumes.",
         above=0.0, advanced=True)
 # fmt: on

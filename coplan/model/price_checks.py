@@ -67,8 +67,12 @@ def _pair_fault(product: ProductInputs, other: str, by_name: dict[str, ProductIn
 def _member_problems(product: ProductInputs) -> Iterator[Problem]:
     """Without limits, one price could be raised for ever, only to send demand to the others."""
     yield from _today_problems(product, "A cross effect")
-    for name, label in (("min_price", "minimum"), ("max_price", "maximum")):
+    for name, label, furthest in (("min_price", "minimum", "lowest"), ("max_price", "maximum", "highest")):
         limit = getattr(product, name)
-        if not all(limit if isinstance(limit, tuple) else (limit,)):
-            message = f"A cross effect needs a {label} price above 0 in every period. Enter how far the effect holds."
-            yield Problem(message, name, product.name)
+        limits = limit if isinstance(limit, tuple) else (limit,)
+        if missing := [t for t, entry in enumerate(limits) if not entry]:
+            message = (
+                f"A cross effect needs a {label} price above 0 in every period. "
+                f"Enter the {furthest} price at which the effect still holds."
+            )
+            yield Problem(message, name, product.name, period=missing[0] if isinstance(limit, tuple) else None)

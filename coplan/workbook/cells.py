@@ -90,6 +90,11 @@ def is_number(value: Value) -> bool:
     return isinstance(value, int | float | Decimal) and not isinstance(value, bool)
 
 
+def meanings(text: str) -> list[float]:
+    """Every number that text could stand for, the lowest first."""
+    return sorted(set(_readings(tidy(text)).values()))
+
+
 def is_figure(value: Value) -> bool:
     """Whether a cell holds a number, or something that may have been meant as one: anything but blanks and words."""
     return is_number(value) if isinstance(value, str) else value is not None

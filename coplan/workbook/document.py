@@ -12,6 +12,7 @@ from coplan.settings import Settings
 class Document:
     """`fitted` names the products whose α and β were left blank, and come from the history.
 
+    `fitted_pairs` holds the product and the other product of each cross elasticity that does.
     `history_notes` says how the history was read.
     """
 
@@ -22,3 +23,4 @@ class Document:
     fitted: tuple[str, ...] = ()
     warnings: tuple[Problem, ...] = field(default=(), compare=False)
     history_notes: tuple[str, ...] = field(default=(), compare=False)
+    fitted_pairs: tuple[tuple[str, str], ...] = ()

@@ -1,21 +1,23 @@
 """Reading and writing a planner's files. openpyxl is slow to load, so it is imported only for a workbook."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, NamedTuple
 
 from coplan.analysis.inputs import Observation
 from coplan.errors import InputError, Problem
 from coplan.model import Model
+from coplan.schema import model_to_dict
 from coplan.timeline.labels import length_of
 from coplan.timeline.period import LENGTHS
 from coplan.workbook.document import Document
 from coplan.workbook.grid import Book
 from coplan.workbook.inputs.input_sheets import input_sheets
-from coplan.workbook.layout import HISTORY, may_be_meant_as_input, sheet_role
+from coplan.workbook.layout import CROSS_EFFECTS, HISTORY, may_be_meant_as_input, sheet_role
 from coplan.workbook.limits import MAX_CSV_BYTES, MAX_TEXT, check_limit
+from coplan.workbook.reading.fitted import today_prices_of
 from coplan.workbook.reading.history.export import Export, HistoryOptions
 from coplan.workbook.reading.reader import is_input_sheet, read_book, wants_percent
 from coplan.workbook.reading.table import Findings, Table
@@ -105,22 +107,41 @@ def load_history(
     return found[0]
 
 
-def plan_around_history(path: FilePath) -> tuple[HistoryOptions, str | None]:
-    """What a plan says about its history: how to read it, and the length of a period. Faults in the plan are no bar."""
+class PlanAround(NamedTuple):
+    """What a plan says about its history: how to read it, the length of a period, and which cross effects to fit."""
+
+    options: HistoryOptions = HistoryOptions()
+    period: str | None = None
+    pairs: Sequence[tuple[str, str]] = ()
+    today_prices: Mapping[str, float] = {}  # by key
+    pair_faults: Sequence[Problem] = ()
+
+
+def plan_around_history(path: FilePath) -> PlanAround:
+    """Faults in a workbook's plan are no bar."""
     if _suffix(path) == ".json":
         document = load(path)
-        return HistoryOptions(), document.settings.history_period or length_of(document.model.periods)
+        model = document.model
+        period = document.settings.history_period or length_of(model.periods)
+        pairs = [(product.name, other) for product in model.products for other in product.cross_elasticity or ()]
+        return PlanAround(HistoryOptions(), period, pairs, today_prices_of(model_to_dict(model)["products"]))
     if not is_workbook(path):
-        return HistoryOptions(), None
+        return PlanAround()
     with _package(path) as package:
         names = [name for name in package.sheets if sheet_role(name) not in (None, HISTORY)]
         book = package.grids(names if len(package.sheets) > 1 else [], wants_percent)
     try:
         typed = Typed(book)
     except InputError:
-        return HistoryOptions(), None
+        return PlanAround()
     stated = typed.settings.get("history_period")
-    return typed.history_options(), stated if stated in LENGTHS else length_of(typed.periods)
+    return PlanAround(
+        typed.history_options(),
+        stated if stated in LENGTHS else length_of(typed.periods),
+        [(pair.product, pair.other) for pair in typed.pairs],
+        today_prices_of(item.entry for item in typed.products.values()),
+        [problem for problem in typed.findings.problems if sheet_role(problem.sheet or "") == CROSS_EFFECTS],
+    )
 
 
 def is_workbook(path: FilePath) -> bool:

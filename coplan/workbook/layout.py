@@ -8,19 +8,25 @@ from functools import lru_cache
 from coplan.analysis.inputs import NAMED_COLUMNS
 from coplan.fields import REQUIRED, Field, fields_of
 from coplan.model import Model, Product, Resource
+from coplan.model.inputs import PRICE_RULES
 from coplan.names import key, letters
 from coplan.settings import Settings
 from coplan.timeline.parse import DATE_ORDERS
 
 START, SETTINGS, PRODUCTS, CAPACITY, SEASONALITY = "Start", "Settings", "Products", "Capacity", "Seasonality"
-FORECAST, WHAT_IF = "Forecast", "What if"
+FORECAST, WHAT_IF, CROSS_EFFECTS = "Forecast", "What if", "Cross effects"
 HISTORY = "Sales history"  # "History" is read too, but Excel keeps that name for itself and lets nobody type it
 CONFIRMED = "(input)"  # after a name that could be the planner's own, it says that the input is meant
 
 VERSION = Field("Format version", "Leave this as it is.", name="version", aliases=("coplan format version",))
-SETTING_FIELDS = fields_of(Model) | fields_of(Settings) | {"version": VERSION}
 PRODUCT_FIELDS, RESOURCE_FIELDS = fields_of(Product), fields_of(Resource)
-PRODUCT_COLUMNS = {name: f for name, f in PRODUCT_FIELDS.items() if name != "forecast"}  # that has only its sheet
+_ON_OWN_SHEETS = ("forecast", "cross_elasticity")
+PRODUCT_COLUMNS = {name: f for name, f in PRODUCT_FIELDS.items() if name not in _ON_OWN_SHEETS}
+# The rules of prices on Settings: those of every product whose row leaves them blank, then those of the model.
+PRICE_SETTINGS = {name: PRODUCT_FIELDS[name] for name in PRICE_RULES}
+PRICE_SETTINGS |= {name: fields_of(Model)[name] for name in ("price_reviews", "max_price_index")}
+GENERAL_SETTINGS = {n: f for n, f in (fields_of(Model) | fields_of(Settings)).items() if n not in PRICE_SETTINGS}
+SETTING_FIELDS = GENERAL_SETTINGS | PRICE_SETTINGS | {"version": VERSION}
 # The sheets with a column per period, by name.
 PERIOD_SHEETS = {f.label: f for f in (*RESOURCE_FIELDS.values(), *PRODUCT_FIELDS.values()) if f.kind == "per_period"}
 
@@ -51,6 +57,14 @@ WHAT_IF_FIELDS = {f.name: f for f in (
     Field("Values", "One value in each cell: a number such as 40, or a change such as +10% or -5%.", name="values",
           aliases=("value", "value 1"), default=REQUIRED),
 )}
+CROSS_FIELDS = {f.name: f for f in (
+    Field("Product", "The product whose demand moves, named as on Products.", "text", name="product",
+          aliases=PRODUCT_FIELDS["name"].aliases),
+    Field("Other product", "The product whose price moves it. For the effect the other way, add a second row.", "text",
+          name="other", aliases=("other item", "other sku")),
+    Field("Cross elasticity", f"{PRODUCT_FIELDS['cross_elasticity'].help} Blank fits it from the sales history.",
+          name="cross_elasticity", least=None, aliases=("cross price elasticity", "cross effect", "elasticity")),
+)}
 # fmt: on
 
 # Result sheets, which may have something added to their names, are never taken for misspelt inputs.
@@ -58,10 +72,13 @@ _RESULTS = re.compile(
     r"(summary|prices|production|setups|advertising|plan|capacity use|charts|problems|what[ -]if results?)"
     r"( *(\(.*\)|\d+))?"
 )
-_NEVER_INPUTS = re.compile(r"(start$|notes?\b|coplan record|comparison|demand fit|fit charts|price changes|orders).*")
+_NEVER_INPUTS = re.compile(
+    r"(start$|notes?\b|coplan record|comparison|stress test|demand fit|fit charts|price changes|orders).*"
+)
 _REMARK = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\]|[,/]? *[$€£¥%]| in [A-Z]{3})[\s:*]*$")
 _LONGEST_HEADER = 300  # characters
 _NEVER_MISSPELT = ("lead_time", "receipts")  # "Lead time days" and "Recipes" are the planner's own
+_CROSS_NAMES = ("Cross effect", "Cross elasticity", "Cross elasticities", "Cross price effect")
 _ALIKE = 0.8  # the share of letters that a misspelling has in common with its word
 
 
@@ -128,6 +145,7 @@ def closest(word: str, known: Iterable[str]) -> str | None:
 def _sheet_spellings() -> Mapping[str, str]:
     spellings = {"history": HISTORY, "whatif": WHAT_IF, "capacities": CAPACITY, "γ": SEASONALITY}
     names: dict[str, tuple[str, ...]] = {name: (name,) for name in (SETTINGS, PRODUCTS, HISTORY)}
+    names[CROSS_EFFECTS] = _CROSS_NAMES
     names |= {name: (name, f.header, f.name, *f.aliases) for name, f in PERIOD_SHEETS.items()}
     for name, words in names.items():
         spellings |= {letters(word) + plural: name for word in words for plural in ("", "s")}

@@ -9,6 +9,7 @@ from coplan.examples import EXAMPLES
 from coplan.gloves import gloves
 from coplan.workbook import files
 from coplan.workbook.inputs.input_sheets import blank_sheets
+from coplan.workbook.layout import PRODUCT_COLUMNS
 from coplan.workbook.storage.painter import save_sheets
 from coplan.workbook.templates import NAMES, template_path, template_sheets
 from tests.workbook.books import model, saved
@@ -57,13 +58,26 @@ def test_the_factory_example_has_a_plan_that_needs_overtime_and_advertising():
 
 def test_a_beginner_sees_only_the_everyday_inputs():
     book = openpyxl.load_workbook(template_path("gloves"))
-    assert book.sheetnames == ["Start", "Settings", "Products", "Capacity", "Seasonality", "What if", "Sales history"]
+    assert book.sheetnames[:5] == ["Start", "Settings", "Products", "Capacity", "Seasonality"]
+    assert book.sheetnames[5:] == ["Cross effects", "What if", "Sales history"]
     sheet = book["Products"]
     hidden = [range(group.min, group.max + 1) for group in sheet.column_dimensions.values() if group.hidden]
     shown = [cell.value for cell in sheet[1] if not any(cell.column in group for group in hidden)]
-    assert [header[-2] for header in shown[1:]] == list("αβchavδ") and len(sheet[1]) > 20
+    assert [header[-2] for header in shown[1:8]] == list("αβchavδ") and len(sheet[1]) > 20
+    assert shown[8:] == ["Curves ›", "Advertising ›", "Prices ›", "Lots ›", "Stock ›", "Decided ›"]
     rules = sheet.data_validations.dataValidation
     assert all(any(cell.coordinate in rule.sqref and rule.prompt for rule in rules) for cell in sheet[2])
+
+
+@pytest.mark.parametrize("name", ["blank", "forecast"])
+def test_every_field_has_a_column_and_each_fold_has_one_subject(name):
+    start, _, products, *_ = template_sheets(name)
+    headers = products.rows[0]
+    subjects = {field.header: field.subject for field in PRODUCT_COLUMNS.values()}
+    assert subjects.keys() <= set(headers)
+    for first, count in products.folded:
+        assert {f"{subjects[header]} ›" for header in headers[first : first + count]} == {headers[first - 1]}
+    assert len(start.rows) <= 20 and max(len(row[-1]) for row in start.rows if row) <= 110  # a laptop's screen
 
 
 def test_a_blank_plan_asks_for_what_is_missing(tmp_path):

@@ -142,8 +142,8 @@ class History:
         valid = [row for row in rows if row.price > 0 and row.quantity >= 0 and (row.advertising or 0) >= 0]
         markets = len({row.market for row in valid})  # each row's spend stands for as much again in the others
         points = [
-            Point(row.price, row.quantity * scale, row.market, row.season, (row.advertising or 0.0) * scale * markets)
-            for row in valid
+            Point(price, quantity * scale, market, season, (spend or 0.0) * scale * markets, label=date)
+            for _, price, quantity, season, spend, date, market in valid
         ]
         series = Series(rows[0].product, points)
         if left := len(rows) - len(valid):

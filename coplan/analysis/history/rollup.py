@@ -210,7 +210,7 @@ def _choose_seasons(series: Series, calendar: Calendar) -> None:
     if series.calendar_seasons:
         series.points = [
             Point(price, quantity, market, seasons[period][0], spend, period)
-            for price, quantity, market, _, spend, period in series.points
+            for price, quantity, market, _, spend, period, _ in series.points
             if period
         ]
     elif any(point.season for point in series.points):

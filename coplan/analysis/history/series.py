@@ -7,7 +7,7 @@ from coplan.timeline.period import Period
 
 
 class Point(NamedTuple):
-    """`spend` is for all markets together. `period` is None in a history with no dates."""
+    """`spend` is for all markets together. `period` is None in a history with no dates or no years."""
 
     price: float
     quantity: float
@@ -15,6 +15,12 @@ class Point(NamedTuple):
     season: str | None
     spend: float
     period: Period | None = None
+    label: str | None = None  # in place of a period, such as "Week 5"
+
+    @property
+    def when(self) -> Period | str | None:
+        """What the rows of two products share if they are of the same time."""
+        return self.period or self.label
 
 
 @dataclass

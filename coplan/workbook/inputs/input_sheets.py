@@ -8,16 +8,20 @@ from coplan.analysis import variants
 from coplan.errors import InputError, Problem
 from coplan.fields import Field
 from coplan.model.checks import MAX_PERIODS, MAX_PRODUCT_PERIODS
+from coplan.model.inputs import PRICE_RULES, SUBJECTS
 from coplan.schema import FORMAT_VERSION
 from coplan.workbook import layout
 from coplan.workbook.document import Document
 from coplan.workbook.inputs.names import check_names
 from coplan.workbook.inputs.start_sheet import start_sheet
+from coplan.workbook.price_cells import rule_cell
 from coplan.workbook.reading.fitted import as_typed
 from coplan.workbook.reading.table import mentions_total
-from coplan.workbook.sheet import HEADER, INPUT, NOTE, Area, Content, Sheet, Style, Validation
+from coplan.workbook.shared_rules import NONE, divided
+from coplan.workbook.sheet import HEADER, HEADING, INPUT, NOTE, Area, Content, Sheet, Style, Validation
 
 Entry = Mapping[str, Any]  # a product or resource in the form of the JSON format
+Column = tuple[Field, str, list[Content]]  # with its header and its values
 SPARE = 5  # marked rows below the last, which invite another
 VALIDATED = 2_000  # further rows that have help and validation
 _WHAT_IF_VALUES = 8
@@ -27,6 +31,12 @@ _SHOWN_WITH_FORECAST = {  # the columns of Products that are shown or folded oth
 }
 _RIGHT, _LEFT, _CENTER = Style(align="right"), Style(align="left"), Style(align="center")
 _HEADER = replace(HEADER, wrap=False)  # not every program makes a wrapped row taller
+_SUBJECT = Style(bold=True, color="1F3864", fill="D9E1F2", align="left")
+# Excel takes 0.1 typed into a percentage as 0.1%, and leaves a list in a text cell as it was typed.
+_FORMATS = {"gap": "0.0#####%", "max_price_change": "0.0#####%", "price_list": "@", "price_reviews": "@"}
+_PRICE_HEADING = "Rules of prices"
+_PRICE_NOTE = f'All may stay blank. The first five hold for every product, unless its row has its own or "{NONE}".'
+_ROW_RULE_HELP = f' Blank takes the rule on {layout.SETTINGS}, if any, and "{NONE}" sets that aside.'
 
 
 def input_sheets(document: Document, live: bool = False) -> list[Sheet]:
@@ -51,7 +61,9 @@ def blank_sheets(products: int, periods: int, forecast: bool = False) -> list[Sh
 
 def _sheets(source: Mapping[str, Any], document: Document | None, live: bool = False) -> list[Sheet]:
     periods, products, resources = source["periods"], source["products"], source["resources"]
-    settings = {**source, **(vars(document.settings) if document else {})}
+    shared, own_rules = divided(products)
+    products = [{**entry, **dict.fromkeys(PRICE_RULES), **own} for entry, own in zip(products, own_rules, strict=True)]
+    settings = {**source, **shared, **(vars(document.settings) if document else {})}
     by_forecast = all(entry.get("forecast") is not None for entry in products)
     fitted = set(document.fitted) if document else ()
     sheets = [start_sheet(settings.get("units"), live, by_forecast), _settings(settings)]
@@ -63,7 +75,7 @@ def _sheets(source: Mapping[str, Any], document: Document | None, live: bool = F
         if name in first or any(values is not None for values in rows.values()):
             listed = {item: values for item, values in rows.items() if values is not None or not field.advanced}
             sheets.append(_by_period(name, field, listed, periods))
-    return [*sheets, _what_if(document), _history(document)]
+    return [*sheets, _cross_effects(products), _what_if(document), _history(document)]
 
 
 def _rows_by_period(field: Field, entries: Sequence[Entry]) -> dict[str, Any]:
@@ -79,25 +91,32 @@ def _rows_by_period(field: Field, entries: Sequence[Entry]) -> dict[str, Any]:
 
 def _settings(values: Mapping[str, Any]) -> Sheet:
     sheet = Sheet(layout.SETTINGS, [["Setting", "Value", "What it does"]], freeze=(1, 0), gridlines=False)
-    sheet.widths = [(0, 1, 26), (1, 1, _width([values.get("units")], 16, most=64)), (2, 1, 80)]
     sheet.styles.append((Area(0, 0, 1, 3), HEADER))
-    for row, field in enumerate(layout.SETTING_FIELDS.values(), 1):
-        value = FORMAT_VERSION if field is layout.VERSION else values.get(field.name, field.default)
-        sheet.rows.append([field.header, ("yes" if value else "no") if field.kind == "flag" else value, field.help])
-        sheet.styles += [(Area(row, 1), _LEFT), (Area(row, 2), NOTE)]
-        if field is layout.VERSION:
-            sheet.styles.append((Area(row, 0, 1, 2), NOTE))
-            continue
-        sheet.styles.append((Area(row, 1), INPUT))
-        sheet.validations.append(_validation(Area(row, 1), field))
-        if field.name == "gap":  # Excel then takes a typed 0.1 as 0.1%
-            sheet.styles.append((Area(row, 1), Style(number_format="0.0#####%")))
+    for name, field in layout.GENERAL_SETTINGS.items():
+        value = values.get(name, field.default)
+        _add_setting(sheet, field, ("yes" if value else "no") if field.kind == "flag" else value)
+    sheet.rows += [[], [_PRICE_HEADING, None, _PRICE_NOTE]]
+    sheet.styles += [(Area(len(sheet.rows) - 1, 0), HEADING), (Area(len(sheet.rows) - 1, 2), NOTE)]
+    for name, field in layout.PRICE_SETTINGS.items():
+        _add_setting(sheet, field, rule_cell(field, values.get(name)))
+    sheet.rows += [[], [layout.VERSION.header, FORMAT_VERSION, layout.VERSION.help]]
+    sheet.styles.append((Area(len(sheet.rows) - 1, 0, 1, 3), replace(NOTE, align="left")))
+    texts = [row[1] for row in sheet.rows if row and isinstance(row[1], str)]
+    sheet.widths = [(0, 1, 26), (1, 1, _width(texts, 16, most=64)), (2, 1, 100)]
     return sheet
 
 
+def _add_setting(sheet: Sheet, field: Field, value: Content) -> None:
+    row = len(sheet.rows)
+    sheet.rows.append([field.header, value, field.help])
+    look = replace(INPUT, align="left", number_format=_FORMATS.get(field.name))
+    sheet.styles += [(Area(row, 1), look), (Area(row, 2), NOTE)]
+    sheet.validations.append(_validation(Area(row, 1), field))
+
+
 def _products(products: Sequence[Entry], resources: Sequence[str], fitted: Collection[str], by_forecast: bool) -> Sheet:
-    """The everyday columns, then the advanced ones in use, then the rest folded away."""
-    shown: list[tuple[Field, str, list[Content]]] = []
+    """The everyday columns, then the advanced ones in use, then the rest folded away by subject."""
+    shown: list[Column] = []
     folded = list(shown)
     for name, field in layout.PRODUCT_COLUMNS.items():
         everyday = not field.advanced and name != "seasonality"
@@ -105,6 +124,8 @@ def _products(products: Sequence[Entry], resources: Sequence[str], fitted: Colle
             everyday = _SHOWN_WITH_FORECAST[name]
         left_to_fit = fitted if name == "ad_effect" else ()
         given = [e.get(name, field.default if everyday and e["name"] not in left_to_fit else None) for e in products]
+        if name in PRICE_RULES:
+            given = [rule_cell(field, rule) for rule in given]
         if name == "demand":  # a curve shows that a product called Total is no total
             given = [e.get(name, field.default if everyday or mentions_total(e["name"]) else None) for e in products]
         split = [value for value in given if isinstance(value, Mapping) and value]
@@ -114,10 +135,28 @@ def _products(products: Sequence[Entry], resources: Sequence[str], fitted: Colle
         for resource in resources if split else ():
             own = [value.get(resource) if isinstance(value, Mapping) else None for value in given]
             shown.append((field, layout.resource_header(field, resource), own))
-    columns = shown + folded
-    sheet = _table(layout.PRODUCTS, columns, SPARE)
-    if folded:
-        sheet.folded.append((len(shown), len(folded)))
+    columns, folds = list(shown), []
+    for subject in SUBJECTS:
+        if group := [column for column in folded if column[0].subject == subject]:
+            columns += [_subject_column(subject, group, len(products)), *group]
+            folds.append((len(columns) - len(group), len(group)))
+    sheet = _table(layout.PRODUCTS, columns, SPARE, dividers=[first - 1 for first, _ in folds])
+    sheet.folded = folds
+    return sheet
+
+
+def _subject_column(subject: str, group: Sequence[Column], rows: int) -> Column:
+    """An empty column that names the fold to its right. Without one between them, Excel would join two folds."""
+    labels = ", ".join(field.label for field, _, _ in group)
+    return Field(subject, f"Click the + above for: {labels}."), f"{subject} ›", [None] * rows
+
+
+def _cross_effects(products: Sequence[Entry]) -> Sheet:
+    pairs = [(entry["name"], *pair) for entry in products for pair in (entry.get("cross_elasticity") or {}).items()]
+    columns = [(f, f.header, [pair[n] for pair in pairs]) for n, f in enumerate(layout.CROSS_FIELDS.values())]
+    sheet = _table(layout.CROSS_EFFECTS, columns, SPARE)
+    sheet.widths[:2] = [(0, 2, _width([entry["name"] for entry in products], 18))]
+    sheet.styles.append((Area(0, 1, 1 + len(pairs) + SPARE), _LEFT))
     return sheet
 
 
@@ -148,7 +187,7 @@ def _by_period(name: str, field: Field, rows: Mapping[str, Any], periods: Sequen
 def _what_if(document: Document | None) -> Sheet:
     variations = document.what_if if document else ()
     named, item, values = layout.WHAT_IF_FIELDS.values()
-    columns: list[tuple[Field, str, list[Content]]] = [
+    columns: list[Column] = [
         (named, named.label, [variants.FIELDS[variation.field].label for variation in variations]),
         (item, item.label, [variation.item for variation in variations]),
     ]
@@ -175,19 +214,25 @@ def _history(document: Document | None) -> Sheet:
     return _table(layout.HISTORY, columns, SPARE if rows else 4 * SPARE)
 
 
-def _table(name: str, columns: Sequence[tuple[Field, str, list[Content]]], spare: int) -> Sheet:
-    """A header in row 1, and a marked, validated column for each field."""
+def _table(name: str, columns: Sequence[Column], spare: int, dividers: Collection[int] = ()) -> Sheet:
+    """A header in row 1, and a marked, validated column for each field. The columns `dividers` take no input."""
     rows = [list(row) for row in zip(*([header, *values] for _, header, values in columns), strict=True)]
     sheet, height = Sheet(name, rows, freeze=(1, 1)), len(rows) - 1 + spare
     sheet.styles = [(Area(0, 0, 1, len(columns)), _HEADER), (Area(1, 0, height, len(columns)), INPUT)]
     for column, (field, header, values) in enumerate(columns):
+        if column in dividers:
+            sheet.widths.append((column, 1, len(header) + 1))
+            sheet.styles.append((Area(0, column, 1 + height), _SUBJECT))
+            sheet.validations.append(Validation(Area(0, column, 1 + height), field.label, field.help))
+            continue
         words = (_CENTER if column else _LEFT) if field.kind in ("text", "choice") else None
         least = 18 if column == 0 else max(12, len(header) + 1)
         sheet.widths.append((column, 1, _width(values, least)))
         sheet.styles.append((Area(0, column), words or _RIGHT))
-        sheet.styles.append((Area(1, column, height), words or _number_style(values)))
+        sheet.styles.append((Area(1, column, height), words or _rule_style(field) or _number_style(values)))
         sheet.validations.append(Validation(Area(0, column), field.header, field.help))
-        sheet.validations.append(_validation(Area(1, column, height + VALIDATED), field))
+        explained = replace(field, help=field.help + _ROW_RULE_HELP) if field.name in PRICE_RULES else field
+        sheet.validations.append(_validation(Area(1, column, height + VALIDATED), explained))
     return sheet
 
 
@@ -196,10 +241,14 @@ def _validation(area: Area, field: Field) -> Validation:
     error = f"Enter {field.allowed}."
     if field.kind in ("choice", "flag"):
         return Validation(area, field.header, field.help, error, field.choices or ("yes", "no"))
-    if field.kind == "text" or field.choices:
+    if field.kind == "text" or field.choices or field.name in layout.PRICE_SETTINGS:
         return Validation(area, field.header, field.help)
     blank = f" Blank means {field.default:g}." if isinstance(field.default, float) and field.name != "gap" else ""
     return Validation(area, field.header, field.help + blank, error, least=field.least, most=field.below)
+
+
+def _rule_style(field: Field) -> Style | None:
+    return Style(number_format=_FORMATS[field.name], align="right") if field.name in _FORMATS else None
 
 
 def _number_style(values: Sequence[Content]) -> Style:

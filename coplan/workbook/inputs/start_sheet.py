@@ -1,6 +1,16 @@
 """The first sheet of a new workbook: how to start. Nothing on it is read."""
 
-from coplan.workbook.layout import CAPACITY, FORECAST, HISTORY, PRODUCTS, SEASONALITY, SETTINGS, START, WHAT_IF
+from coplan.workbook.layout import (
+    CAPACITY,
+    CROSS_EFFECTS,
+    FORECAST,
+    HISTORY,
+    PRODUCTS,
+    SEASONALITY,
+    SETTINGS,
+    START,
+    WHAT_IF,
+)
 from coplan.workbook.sheet import HEADING, NOTE, TITLE, Area, Sheet, Style
 
 _SECTIONS = {
@@ -24,8 +34,10 @@ _SECTIONS = {
         ),
         (
             "More inputs",
-            f"Click the + above the columns of {PRODUCTS} for stock, price limits, orders and other curves.",
+            f"On {PRODUCTS}, click the + above Curves, Prices, Lots, Stock or another subject. All may stay blank.",
         ),
+        ("Publishable prices", f"On {SETTINGS}, give a price step and ending, review dates, or the largest change."),
+        ("Related products", f"On {CROSS_EFFECTS}, list the products that take sales from each other."),
         ("Values by period", f'Add a sheet shaped like {SEASONALITY}, named "Unit cost" or "Overtime cost", say.'),
         (
             "Questions",

@@ -7,10 +7,12 @@ from typing import Any
 
 from coplan.errors import Problem
 from coplan.fields import Field, suggest
+from coplan.model.inputs import PRICE_RULES
 from coplan.names import key, letters
 from coplan.workbook import cells
 from coplan.workbook.layout import CAPACITY, PRODUCT_COLUMNS, PRODUCT_FIELDS, Headers, closest, resource_header
 from coplan.workbook.reading import namesakes
+from coplan.workbook.reading.read_price_rules import read_rule
 from coplan.workbook.reading.table import Findings, Table, Totals, is_total, mentions_total
 
 PRODUCT_HEADERS = Headers(PRODUCT_COLUMNS.values())
@@ -23,6 +25,7 @@ class Item:
 
     `columns` are those of its own row, by field or by field and resource. `series` gives the sheet, the row and
     each period's column, for the fields that vary by period. A period whose value is not from there has None.
+    `shared` gives the sheet and cell of each rule that it takes from Settings, and `pairs` of each cross elasticity.
     """
 
     owner: str  # "product" or "resource"
@@ -32,6 +35,8 @@ class Item:
     columns: Mapping[Any, int]
     entry: dict[str, Any]
     series: dict[str, tuple[Table, int, Sequence[int | None]]] = field(default_factory=dict)
+    shared: dict[str, tuple[str, str]] = field(default_factory=dict)
+    pairs: dict[str, tuple[str, str]] = field(default_factory=dict)  # by the other product
 
     @property
     def about(self) -> dict[str, Any]:
@@ -39,6 +44,10 @@ class Item:
 
     def place(self, name: str | None, period: int | None = None, resource: str | None = None) -> tuple[str, str]:
         """The sheet and cell of a field, or of the item's name if the field has none."""
+        if name in self.shared:
+            return self.shared[name]
+        if name == "cross_elasticity" and self.pairs:
+            return self.pairs.get(resource or "") or next(iter(self.pairs.values()))
         if name in self.series:
             table, row, columns = self.series[name]
             first = next((column for column in columns if column is not None), None)
@@ -71,13 +80,13 @@ def read_products(
         if not misspelt and any(map(cells.is_number, table.filled_in(column))) and not mentions_total(header):
             what = f"{cells.quoted(header)} is not an input" if header else "This column has no header"
             table.warn(table.top, column, f"{what}, so its numbers are not used.{namesakes.header_hint(header)}")
-    numeric = [column for column in used if column not in (found["name"], found.get("demand"))]
+    numeric = [c for c in used if c not in (found["name"], found.get("demand"), found.get("price_list"))]
     table.learn_decimal_mark(numeric)
     split = {(name, resource): column for (name, resource), column in split.items() if resource in resources}
     columns: dict[Any, int] = {**found, **split}
     products = {}
     for row, name in named_rows(table, "product", columns, numeric, listed).items():
-        entry = {n: table.value(row, c, PRODUCT_FIELDS[n], product=name) for n, c in found.items() if n != "name"}
+        entry = {n: _cell(table, row, c, PRODUCT_FIELDS[n], name) for n, c in found.items() if n != "name"}
         for declared in (f for f in PRODUCT_FIELDS.values() if f.kind == "per_resource"):
             own = {r: table.value(row, c, declared, product=name) for (n, r), c in split.items() if n == declared.name}
             if own := {resource: value for resource, value in own.items() if value is not None}:
@@ -86,6 +95,12 @@ def read_products(
         entry = {name: value for name, value in entry.items() if value is not None}
         products[key(name)] = Item("product", name, table, row, columns, {"name": name} | entry)
     return products
+
+
+def _cell(table: Table, row: int, column: int, declared: Field, product: str) -> Any:
+    if declared.name in PRICE_RULES:
+        return read_rule(table, row, column, declared, product=product)
+    return table.value(row, column, declared, product=product)
 
 
 def glance_at_products(table: Table) -> tuple[Table, dict[str, int]]:

@@ -65,9 +65,10 @@ def read_book(book: Book, others: Book | None = None) -> Document:
     if typed.history_faulty:  # no fit can be trusted, and blanks that it would fill are no fault of their own
         recorded = {row.product for row in history}
         entries = [entry for entry in entries if not lacks_curve(entry) or (history and entry["name"] not in recorded)]
-        history = ()
+        entries, history = [entry | {"cross_elasticity": None} for entry in entries], ()
     stated = typed.settings.get("history_period")
-    fitted, faults, doubts = fill_from_history(entries, history, typed.periods or ["1"], stated)
+    filled = fill_from_history(entries, history, typed.periods or ["1"], stated)
+    faults = filled.faults
     typed.check_absent()
     source = {name: typed.settings.get(name) for name in fields_of(Model)}
     source |= {"periods": typed.periods or ["1"], "products": entries or [{"name": "-", "alpha": 1, "beta": 1}]}
@@ -85,9 +86,11 @@ def read_book(book: Book, others: Book | None = None) -> Document:
     if what_if and not findings.problems:
         check_study(tables[WHAT_IF], built[0], what_if)
     findings.raise_problems()
-    warnings = [*findings.warnings, *map(typed.locate, doubts), *blank_warnings(typed.products.values())]
+    warnings = [*findings.warnings, *map(typed.locate, filled.doubts), *blank_warnings(typed.products.values())]
     warnings += _unread(typed, others or {})
-    return Document(built[0], built[1], tuple(what_if.values()), history, fitted, tuple(warnings), typed.history_notes)
+    model, settings = built
+    study, notes = tuple(what_if.values()), typed.history_notes
+    return Document(model, settings, study, history, filled.products, tuple(warnings), notes, filled.pairs)
 
 
 def _unread(typed: Typed, others: Book) -> Iterator[Problem]:

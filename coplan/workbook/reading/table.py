@@ -15,7 +15,7 @@ from coplan.fields import Field
 from coplan.names import key, letters, tidy
 from coplan.workbook import cells
 from coplan.workbook.grid import Grid, Value
-from coplan.workbook.layout import Headers
+from coplan.workbook.layout import PRICE_SETTINGS, Headers
 from coplan.workbook.limits import MAX_PROBLEMS, MAX_SPAN, check_limit
 from coplan.workbook.sheet import address
 
@@ -173,15 +173,21 @@ class Table:
             self.read(self.top, column, cells.as_text, "The header")
             return True
         options = [headers.nearest(header), *(headers.completions(header) if self.has_figures(column) else ())]
-        if near := next((option for option in options if option and option.name not in present), None):
+        absent = (option for option in options if option and option.name not in present)
+        if (near := next(absent, None)) and near.name in PRICE_SETTINGS:  # "Price change" may well be the planner's own
+            message = f'{cells.quoted(header)} is not an input, so it is not used. Did you mean "{near.header}"?'
+            self.warn(self.top, column, message)
+            return True
+        if near:
             remedy = f'Did you mean "{near.header}"? Correct it or, if the column is your own, give it another name.'
             self.fault(self.top, column, f"{cells.quoted(header)} is not a header that coplan knows. {remedy}")
             return True
         return False
 
-    def learn_decimal_mark(self, columns: Sequence[int]) -> None:
-        """Where these columns' text uses one decimal mark throughout, "1,234" is read by it."""
-        if marks := cells.decimal_marks(value for column in columns for value in self.filled_in(column)):
+    def learn_decimal_mark(self, columns: Sequence[int], lists: Collection[Value] = ()) -> None:
+        """Where these columns' text, but for the `lists`, uses one decimal mark throughout, "1,234" is read by it."""
+        values = (value for column in columns for value in self.filled_in(column) if value not in lists)
+        if marks := cells.decimal_marks(values):
             self.mark = marks.pop() if len(marks) == 1 else None
 
     def read(self, row: int, column: int, parse: Callable[[Value], Any], what: str, **about: Any) -> Any:

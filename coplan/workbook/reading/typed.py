@@ -7,10 +7,12 @@ from string import ascii_uppercase
 from coplan.analysis.inputs import Observation
 from coplan.errors import InputError, Problem
 from coplan.model.checks import MAX_PRODUCT_PERIODS, MAX_RESOURCES
+from coplan.model.inputs import PRICE_RULES
 from coplan.names import key
 from coplan.workbook.grid import Book, Grid
 from coplan.workbook.layout import (
     CAPACITY,
+    CROSS_EFFECTS,
     FORECAST,
     HISTORY,
     PERIOD_SHEETS,
@@ -24,11 +26,13 @@ from coplan.workbook.layout import (
 from coplan.workbook.limits import MAX_SPAN, check_limit
 from coplan.workbook.reading import first_periods, namesakes
 from coplan.workbook.reading.agreement import agree_on_periods
-from coplan.workbook.reading.fitted import lacks_curve
+from coplan.workbook.reading.fitted import blank_pairs, lacks_curve
 from coplan.workbook.reading.history.export import Export, HistoryOptions
 from coplan.workbook.reading.read_items import Item, glance_at_products, product_names, read_products
+from coplan.workbook.reading.read_pairs import Pair, PairSheet, lists_pairs
 from coplan.workbook.reading.read_periods import PeriodSheet
-from coplan.workbook.reading.read_settings import read_settings
+from coplan.workbook.reading.read_price_rules import read_price_settings, share_rules
+from coplan.workbook.reading.read_settings import SettingCells, read_settings
 from coplan.workbook.reading.table import Findings, Table
 
 _WITHOUT = {
@@ -44,12 +48,13 @@ class Typed:
     def __init__(self, book: Book) -> None:
         self.book, self.findings = book, Findings()
         self.tables = tables = _input_tables(book, self.findings)
-        self.settings, self.setting_places = read_settings(tables[SETTINGS]) if SETTINGS in tables else ({}, {})
-        names, self._has_every_rule = dict[str, str](), False
+        names, columns = dict[str, str](), dict[str, int]()
         if PRODUCTS in tables:
             products, columns = glance_at_products(tables[PRODUCTS])
-            names, self._has_every_rule = product_names(products, columns), namesakes.has_every_rule(columns)
-        self.names = names
+            names = product_names(products, columns)
+        self.names, self._doubtful = names, namesakes.doubtful_rules(columns)
+        self._has_price_columns = set(PRICE_RULES).isdisjoint(self._doubtful)
+        self.settings, self.setting_places, price_rules = self._read_settings()
         self.history, self.history_notes, history_findings = self._read_history()
         self._drop_own_sheets()
         present = {role: field for role, field in PERIOD_SHEETS.items() if role in tables}
@@ -64,6 +69,7 @@ class Typed:
         check_limit(len(self.resources), MAX_RESOURCES, "resources")
         labels = max((list(sheet.labels.values()) for sheet in sheets.values()), key=len, default=[])
         self.products = self._read_products(listed, labels)
+        self.pairs = self._read_pairs()
         self._take_history_findings(history_findings)
         self.forecast_for = self._products_without_demand()
         self.unused_forecasts = [grid for name, grid in book.items() if sheet_role(name) == FORECAST]
@@ -77,12 +83,26 @@ class Typed:
         self._note_rule_sheets(sheets)
         if FORECAST in sheets:
             self._check_unforecast(sheets[FORECAST])
+        if price_rules:
+            self.settings |= read_price_settings(tables[SETTINGS], price_rules, self.periods)
+        share_rules(self.settings, self.setting_places, self.products.values())
+
+    def _read_settings(self) -> SettingCells:
+        if SETTINGS not in self.tables:
+            return SettingCells({}, {}, {})
+        return read_settings(self.tables[SETTINGS], rules_are_meant=self._has_price_columns)
+
+    def _read_pairs(self) -> list[Pair]:
+        if (table := self.tables.get(CROSS_EFFECTS)) is None:
+            return []
+        sheet = PairSheet(table, is_meant=self._has_price_columns or namesakes.is_confirmed(table.name))
+        if self.products:
+            sheet.fill(self.products)
+        return sheet.pairs
 
     def _may_be_own(self, role: str) -> bool:
         """Whether a sheet is named after a rule of production, with no sign that the rule is meant."""
-        if PERIOD_SHEETS[role].name not in namesakes.RULES or namesakes.is_confirmed(self.tables[role].name):
-            return False
-        return not self._has_every_rule
+        return PERIOD_SHEETS[role].name in self._doubtful and not namesakes.is_confirmed(self.tables[role].name)
 
     def _drop_own_sheets(self) -> None:
         """One that names no product is about something else, as cash receipts are."""
@@ -158,7 +178,7 @@ class Typed:
 
     def _take_history_findings(self, found: Findings) -> None:
         """A faulty history that no product relies on does not stop the plan."""
-        relied_on = any(lacks_curve(item.entry) for item in self.products.values())
+        relied_on = any(lacks_curve(item.entry) or blank_pairs(item.entry) for item in self.products.values())
         self.history_faulty = bool(found.problems) and relied_on
         self.findings.warnings += found.warnings
         for problem in found.problems if relied_on else ():
@@ -197,7 +217,9 @@ class Typed:
         unforecast = any("forecast" not in self.products[name].entry for name in self.forecast_for)
         for name, grid in self.book.items():
             role = misspelt_role(name)
-            if role is None or role in self.tables or (role == FORECAST and not unforecast):
+            if role == CROSS_EFFECTS and not self.pairs and lists_pairs(grid):
+                absent.append(role)
+            elif role is None or role in self.tables or (role == FORECAST and not unforecast):
                 continue
             table = Table(grid, self.findings)
             texts = (key(text) for row in table.filled for _, text in table.words(row))
@@ -238,7 +260,7 @@ class Typed:
     def locate(self, problem: Problem) -> Problem:
         if problem.sheet:
             return problem
-        if problem.field in self.setting_places:
+        if problem.field in self.setting_places and not (problem.field in PRICE_RULES and problem.product):
             sheet, cell = self.setting_places[problem.field]
         elif problem.field == "history_period" and HISTORY in self.tables:
             return replace(problem, sheet=self.tables[HISTORY].name)

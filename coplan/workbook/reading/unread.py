@@ -8,8 +8,9 @@ from coplan.names import key, letters
 from coplan.timeline import labels
 from coplan.workbook import cells
 from coplan.workbook.grid import Book, Grid
-from coplan.workbook.layout import FORECAST, SEASONALITY, closest
+from coplan.workbook.layout import CROSS_EFFECTS, FORECAST, SEASONALITY, closest
 from coplan.workbook.limits import GLIMPSE_COLUMNS, GLIMPSE_ROWS
+from coplan.workbook.reading.read_pairs import lists_pairs
 from coplan.workbook.reading.read_periods import TO_USE_FORECAST, period_labels
 
 _LOCKING = re.compile(r"\b(locks?|locked|frozen|freeze)\b")
@@ -23,6 +24,12 @@ def unread_warnings(sheets: Book, products: Collection[str], periods: Sequence[s
                 "This sheet lists the plan's products and periods, but it is not read. To use it, name it after an "
                 f'input, such as "{FORECAST}", "{SEASONALITY}" or "Unit cost". If it is only your own, start its name '
                 'with "Note".'
+            )
+            yield Problem(message, sheet=name)
+        elif _names_a_product(grid, products) and lists_pairs(grid):
+            message = (
+                f'This sheet lists cross effects, but it is not read. To use it, call it "{CROSS_EFFECTS}". '
+                'If it is only your own, start its name with "Note".'
             )
             yield Problem(message, sheet=name)
         elif _sounds_like_first_periods(name) and _names_a_product(grid, products):

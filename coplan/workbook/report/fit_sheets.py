@@ -25,6 +25,10 @@ _ABOUT = (
     "α is demand in one {period}, at a seasonality of 1. An error is one standard error. R² is the share of the "
     "variation that the fit explains. Sold and Fitted are the totals over the rows used, at the prices charged."
 )
+_ABOUT_PAIRS = (
+    "A cross elasticity is the percentage of today's demand that the product gains when the other's price rises by 1%. "
+    "It holds at the two prices shown, and the curve above is for the other products at theirs."
+)
 
 
 def fit_sheets(found: Fit, uses: Mapping[str, str] | None = None) -> list[Sheet]:
@@ -35,6 +39,7 @@ def fit_sheets(found: Fit, uses: Mapping[str, str] | None = None) -> list[Sheet]
     page.heading("What was done")
     page.say(found.notes, None)
     _curves(page, fits, uses)
+    _pairs(page, fits)
     if warnings := [f"{fit.name}: {warning}" for fit in fits for warning in fit.warnings]:
         page.heading("Warnings")
         page.say(warnings, WARNING)
@@ -76,10 +81,21 @@ def _curves(page: Page, fits: Sequence[CurveFit], uses: Mapping[str, str] | None
     page.column(table, left + 4, Style(number_format=page.shape_for(fit.actual_volume for fit in fits)), 2)
 
 
+def _pairs(page: Page, fits: Sequence[CurveFit]) -> None:
+    if not (pairs := [pair for fit in fits for pair in fit.pairs]):
+        return
+    header = ["Product", "Other product", "Cross elasticity", "Error", "Today's price", "Other's price"]
+    table = page.table("Cross effects", header, pairs, "0.000")
+    page.column(table, 4, Style(number_format=page.shape_for(price for pair in pairs for price in pair[4:])), 2)
+    page.say([_ABOUT_PAIRS])
+
+
 def _charts(fits: Sequence[CurveFit]) -> Sheet:
     page, shown = Page(CHARTS, "Each curve over its data"), fits[:_MOST_CHARTS]
     if any(fit.seasonality or fit.ad_effect for fit in shown):
         page.say(["The quantities are shown at a seasonality of 1, with the effect of advertising taken out."])
+    if any(len(fit.today_prices) > 1 for fit in shown):
+        page.say(["The effect of the other products' prices is taken out."])
     if any(fit.markets > 1 for fit in shown):
         page.say(["Each market's sales are scaled up to those of all markets together."])
     if len(shown) < len(fits):

@@ -6,14 +6,17 @@ import numpy as np
 
 from coplan.analysis.curve_fit import CurveFit, fit_curve
 from coplan.analysis.fitting import Fit, accounted
-from coplan.analysis.inputs import FITTED_CURVES
+from coplan.analysis.history.series import Series
+from coplan.analysis.partners import Partners
 from coplan.errors import Problem
+from coplan.model import Product
 from coplan.names import key
 from coplan.result import Result
+from coplan.schema import model_to_dict
 from coplan.timeline.seasons import seasons_of
 from coplan.wording import amount, brief, periods_text
 from coplan.workbook.document import Document
-from coplan.workbook.reading.fitted import history_for
+from coplan.workbook.reading.fitted import curve_to_fit, history_for, plan_partners, today_prices_of
 
 _MOST_DRIFT = 2.0  # of a typed seasonality's average from 1, as a factor, before it looks like a slip of unit
 
@@ -24,24 +27,39 @@ def fits_for_plan(document: Document, result: Result) -> tuple[Fit, dict[str, st
     numbers = {key(product.name): j for j, product in enumerate(products)}
     fits, uses, warnings = [], {}, list[Problem]()
     history = history_for(document.history, document.model.periods, document.settings.history_period)
+    entries = model_to_dict(document.model)["products"]
+    today_prices = today_prices_of(entries)
+    for name, other in document.fitted_pairs:
+        entry = entries[numbers[key(name)]]
+        entry["cross_elasticity"] = {**entry["cross_elasticity"], other: None}
     for product in history.rows:
         j, rows = numbers.get(product), history.series(product)
         if j is None:
             fits.append(fit_curve(rows, "linear"))
             uses[fits[-1].name] = "Not in plan"
             continue
-        name, demand = products[j].name, products[j].demand
-        fit = fit_curve(rows, demand if demand in FITTED_CURVES else "linear")
-        if name in document.fitted and fit.ad_exponent not in (None, products[j].ad_exponent):  # it was typed
-            fit = fit_curve(rows, demand, products[j].ad_exponent)
+        name, demand = products[j].name, curve_to_fit(products[j].demand)
+        partners = plan_partners(history, entries[j], today_prices)
+        fit = _fit_as_used(rows, demand, partners, products[j], name in document.fitted)
         fits.append(fit)
         uses[fit.name] = "Used" if name in document.fitted else "Typed instead"
         messages = list(_unseen_prices(result, j, [point.price for point in rows.points]))
         if name in document.fitted:
-            messages += [*fit.warnings, *_mismatches(result, j, fit)]
+            messages += [
+                *(text for text in fit.warnings if text not in fit.pair_warnings.values()),
+                *_mismatches(result, j, fit),
+            ]
         warnings += [Problem(message, product=name) for message in messages]
     fits.sort(key=lambda fit: uses[fit.name] != "Used")
     return accounted(fits, history, document.history_notes), uses, warnings
+
+
+def _fit_as_used(rows: Series, demand: str, partners: Partners | None, product: Product, is_used: bool) -> CurveFit:
+    """If a free advertising exponent does not give the figures that the plan took, the exponent was typed."""
+    fit = fit_curve(rows, demand, None, partners)
+    same_curve = not is_used or fit.ad_exponent in (None, product.ad_exponent)
+    same_pairs = fit.cross_elasticity.items() <= (product.cross_elasticity or {}).items()
+    return fit if same_curve and same_pairs else fit_curve(rows, demand, product.ad_exponent, partners)
 
 
 def _unseen_prices(result: Result, j: int, seen: list[float]) -> Iterator[str]:

@@ -19,7 +19,7 @@ from coplan.settings import Settings
 from coplan.workbook.document import Document
 from coplan.workbook.layout import HISTORY_FIELDS, WHAT_IF_FIELDS
 from coplan.workbook.limits import MAX_CELLS, MAX_NESTING, check_limit
-from coplan.workbook.reading.fitted import as_typed, fill_from_history
+from coplan.workbook.reading.fitted import Filled, as_typed, fill_from_history
 from coplan.workbook.reading.read_analyses import MAX_VARIATIONS
 from coplan.workbook.reading.table import Findings
 
@@ -47,23 +47,24 @@ def parse_json(text: str) -> Document:
     if len(what_if) > MAX_VARIATIONS:
         findings.add(Problem("A study varies one input or two. Remove the others.", "what_if"))
     products, periods = source.get("products"), source.get("periods")
-    fitted: tuple[str, ...] = ()
-    faults, doubts = list[Problem](), list[Problem]()
+    filled = Filled()
     if isinstance(products, list) and isinstance(periods, list):
         check_limit(len(products) * len(periods), MAX_PRODUCT_PERIODS, "products × periods")
         entries = [entry for entry in products if isinstance(entry, dict)]
         if sound and periods:
             stated = settings["history_period"]
-            fitted, faults, doubts = fill_from_history(entries, history, list(map(str, periods)), stated)
+            filled = fill_from_history(entries, history, list(map(str, periods)), stated)
     try:
         model = model_from_dict(source)
     except InputError as error:
-        faults += error.problems
-    for fault in faults:
+        filled.faults += error.problems
+    for fault in filled.faults:
         findings.add(fault)
     findings.raise_problems()
     what_if = _checked(model, what_if) if what_if else ()
-    return Document(model, Settings(**settings), what_if, history, fitted, tuple(doubts))
+    return Document(
+        model, Settings(**settings), what_if, history, filled.products, tuple(filled.doubts), (), filled.pairs
+    )
 
 
 def to_json(document: Document) -> str:

@@ -86,7 +86,9 @@ def _set_columns(page: Worksheet, sheet: Sheet) -> None:
     folds: dict[int, dict[str, Any]] = {}
     for first, count in sheet.folded:
         folds |= {column: {"level": 1, "hidden": True} for column in range(first, first + count)}
-        folds[first + count] = {"collapsed": True}
+        folds[first - 1] = {"collapsed": True}
+    if folds:
+        page.outline_settings(symbols_right=False)  # the + stands over the column that names its fold
     for column in widths | folds:
         pixels = column_pixels(widths.get(column, _DEFAULT_WIDTH))
         page.set_column_pixels(column, column, pixels, None, folds.get(column, {}))
@@ -129,7 +131,7 @@ def _set_up_printing(page: Worksheet, sheet: Sheet) -> None:
         widths |= dict.fromkeys(range(first, first + count), 0.0)
     columns = range(area.left, area.left + area.width) if area else range(extent(sheet)[1])
     pages = 1 + int(sum(widths.get(column, _DEFAULT_WIDTH) for column in columns) // _WIDEST_PAGE)
-    page.fit_to_pages(pages, 0)
+    page.fit_to_pages(pages, 1 if sheet.one_page else 0)
     if sheet.portrait:
         page.set_portrait()
     else:
