@@ -40,7 +40,10 @@ class Progress:
 
 @dataclass(frozen=True)
 class Limit:
-    """A product's limit that costs profit. Easing it by one unit in all of `periods` gains about `worth`."""
+    """A limit that costs profit. Easing it by one unit in all of `periods` gains about `worth`.
+
+    `product` is "" for a limit of the whole model.
+    """
 
     field: str
     product: str
@@ -73,9 +76,14 @@ class Result:
         object.__setattr__(self, "gap", relative_gap(self.profit, self.bound))
 
     def _columns(self) -> dict[str, Array]:
-        """Backlog and shortfall come last, and only in a model that allows them."""
-        plan = self.plan
-        allowed = {"backlog": plan.data.may_backlog.any(), "shortfall": plan.data.target_stock.any()}
+        """Those that only some models can have come last, and only in those models."""
+        plan, data = self.plan, self.plan.data
+        occasional = {  # name: (whether it applies, its values)
+            "backlog": (data.may_backlog.any(), plan.backlog),
+            "shortfall": (data.target_stock.any(), plan.shortfall),
+            "price_change_cost": (data.price_change_cost.any(), plan.costs.get("price_change", np.zeros(data.shape))),
+            "cross_demand": (data.crossed.any(), plan.cross_demand),
+        }
         return {
             "price": plan.price,
             "sales": plan.sales,
@@ -85,7 +93,10 @@ class Result:
             "advertising": plan.advertising,
             "demand": plan.demand,
             "lost_sales": plan.lost_sales,
-        } | {name: getattr(plan, name) for name, is_allowed in allowed.items() if is_allowed}
+        } | {name: values for name, (applies, values) in occasional.items() if applies}
+
+    def _by_period(self) -> dict[str, list[float]]:
+        return {"price_index": self.plan.price_index.tolist()} if self.model.max_price_index else {}
 
     def to_frame(self) -> pd.DataFrame:
         """One row per product and period."""
@@ -96,7 +107,9 @@ class Result:
             "product": [product.name for product in products for _ in periods],
             "period": list(periods) * len(products),
         }
-        return pd.DataFrame(labels | {name: values.ravel() for name, values in self._columns().items()})
+        figures = {name: values.ravel() for name, values in self._columns().items()}
+        repeated = {name: values * len(products) for name, values in self._by_period().items()}
+        return pd.DataFrame({**labels, **figures, **repeated})
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `coplan solve --json` prints it."""
@@ -114,6 +127,7 @@ class Result:
         figures = ("status", "profit", "bound", "gap", "seconds", "iterations")
         return {name: getattr(self, name) for name in figures} | {
             "ad_spend": float(plan.advertising.sum()),
+            **self._by_period(),
             "products": rows(self.model.products, columns),
             "resources": rows(self.model.resources, loads),
         }

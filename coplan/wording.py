@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from decimal import ROUND_CEILING, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -53,6 +53,21 @@ def round_up(value: float, digits: int = 2) -> Decimal:
     return exact.quantize(Decimal(1).scaleb(exact.adjusted() - digits + 1), ROUND_CEILING).normalize()
 
 
+def amount_up(value: float, places: int) -> str:
+    """For what follows "at most"."""
+    return _amount_towards(value, places, ROUND_CEILING)
+
+
+def amount_down(value: float, places: int) -> str:
+    """For what follows "at least"."""
+    return _amount_towards(value, places, ROUND_FLOOR)
+
+
+def _amount_towards(value: float, places: int, rounding: str) -> str:
+    steps = Decimal(repr(float(value))).scaleb(places).to_integral_value(rounding)
+    return f"{steps.scaleb(-places):,.{places}f}"
+
+
 def gap_up(share: float) -> Decimal:
     """A finite gap, to two digits that are never less than the truth."""
     return round_up(max(share, SMALLEST_SHARE)) if share > 0 else Decimal(0)
@@ -73,6 +88,14 @@ def status_sentence(result: Result) -> str:
         margin = percent_up(room / profit) if room < profit else f"{round_up(room, 3):,f}"
         proof = f"no plan can earn more than {margin} above this one"
     return _STATES[result.status].format(proof)
+
+
+def gap_in_money(result: Result) -> str | None:
+    """None where the status says all: with no gap, or no proof."""
+    room = result.bound - result.profit
+    if not 0 < room < math.inf:
+        return None
+    return f"In money, the gap is at most {amount_up(room, decimals(result.profit))}."
 
 
 def progress_text(progress: Progress) -> str:

@@ -44,7 +44,7 @@ def test_backlog_and_shortfall_add_up_to_the_profit():
     assert plan["Backlog"] == pytest.approx((10, 0, 0))
     assert plan["Shortfall cost"] == pytest.approx((30, 0, 0))
     assert sum(plan["Product profit"]) == pytest.approx(189)
-    header, total = sheets["Summary"][20:22]
+    header, total = sheets["Summary"][52:54]
     assert (header[6], header[10:]) == ("Profit", ["Backlog cost", "Shortfall cost"])
     assert total[1:] == pytest.approx([300, 70, 1, 0, 0, 189, 30, 10, 0, 10, 30])
     assert any({"Backlog", "Shortfall"} <= set(row) for row in sheets["Charts"])
@@ -52,7 +52,7 @@ def test_backlog_and_shortfall_add_up_to_the_profit():
 
 def test_rules_that_do_not_come_into_play_add_nothing_to_the_results():
     sheets = sheets_of(simple(backlog_cost=5, holding_cost=0.1, closing_stock=1, min_stock=1, stock_shortfall_cost=9))
-    assert (sheets["Plan"][0][-1], sheets["Summary"][20][-1]) == ("Product profit", "Lost sales")
+    assert (sheets["Plan"][0][-1], sheets["Summary"][52][-1]) == ("Product profit", "Lost sales")
     texts = [str(cell).lower() for rows in sheets.values() for row in rows for cell in row]
     assert not any("backlog" in text or "shortfall" in text for text in texts)
 

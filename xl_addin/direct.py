@@ -9,6 +9,7 @@ import xlwings as xw
 
 _WINDOWS = "xlwings._xlwindows"
 _CANCEL_KEY_OFF = 0  # xlDisabled
+_ANY_LENGTH = 9999  # pages
 
 
 def on_windows(thing: xw.App | xw.Book | xw.Sheet | xw.Range) -> bool:
@@ -56,6 +57,23 @@ def accept_any_entry(block: xw.Range) -> None:
         block.api.Validation.ShowError = False
     else:
         block.api.validation.show_error.set(False)
+
+
+def fit_to_one_page_wide(page: xw.Sheet, area: str | None, heading_rows: int) -> None:
+    """Print `area`, or every cell, with the first rows on each page. xlwings has only the area."""
+    settings = [  # the name on Windows, the name on Mac, and the value
+        ("PrintArea", "print_area", area),
+        ("PrintTitleRows", "print_title_rows", f"$1:${heading_rows}" if heading_rows else None),
+        ("Zoom", "zoom", False),
+        ("FitToPagesWide", "fit_to_pages_wide", 1),
+        ("FitToPagesTall", "fit_to_pages_tall", _ANY_LENGTH),
+    ]
+    setup = page.page_setup.api
+    for windows, mac, value in (setting for setting in settings if setting[-1] is not None):
+        if on_windows(page):
+            setattr(setup, windows, value)
+        else:
+            getattr(setup, mac).set(value)
 
 
 def keep_escape_from_the_macro(app: xw.App) -> None:

@@ -16,6 +16,7 @@ from coplan.workbook.marks import SUMMARY, with_notice
 from coplan.workbook.reading.reader import is_plan, read_book
 from coplan.workbook.run import Outcome, run
 from xl_addin.connection import one_at_a_time
+from xl_addin.earlier_summary import NOT_MOVED
 from xl_addin.last_plan import last_plan
 from xl_addin.live_book import LiveBook
 from xl_addin.log import log, see_log
@@ -96,6 +97,7 @@ def _write_results(live: LiveBook, ours: OurSheets, outcome: Outcome, inputs: Bo
     sheets |= {role: cleared_sheet(role) for role in ours.claims if role not in sheets}
     new = [role for role in sheets if role not in ours.claims]
     with live.app.properties(screen_updating=False):
+        formulas_follow = ours.update_earlier_summary()
         refused = ours.rewrite(list(sheets.values()))
         _watch_inputs(live, ours, inputs, document)
     live.show(ours.page(SUMMARY))
@@ -106,6 +108,8 @@ def _write_results(live: LiveBook, ours: OurSheets, outcome: Outcome, inputs: Bo
         for role in new
         if ours.claims[role].name != role
     ]
+    if not formulas_follow:
+        lines.append(NOT_MOVED)
     if refused:
         lines.append(f"The figures are complete, but Excel refused {', '.join(refused)}. {see_log()}")
     log.info("%s", lines)

@@ -10,12 +10,13 @@ from coplan.workbook import marks
 from coplan.workbook.marks import SUMMARY, Claim
 from coplan.workbook.report.summary import NOTICE, PROFIT
 from coplan.workbook.sheet import Area, Content, Sheet
-from xl_addin import direct, painted
+from xl_addin import direct, earlier_summary, painted
 from xl_addin.charts import delete_charts
 from xl_addin.live_book import LiveBook
 from xl_addin.log import explained, log
 from xl_addin.painted import Painted
 from xl_addin.painter import Painter
+from xl_addin.printing import set_up_printing
 from xl_addin.record import Record
 from xl_addin.source import Block, Rows, read_cell, read_cells, trimmed, used_block
 from xl_addin.writing import as_read_back, fill, write_formulas
@@ -87,6 +88,13 @@ class OurSheets:
         for role in list(self.claims):
             self._look_at(role, layouts.get(role))
 
+    def update_earlier_summary(self) -> bool:
+        """After a survey, and before Summary is rewritten. False if the planner's formulas could not follow."""
+        if SUMMARY not in self.claims or not earlier_summary.is_earlier(self.page(SUMMARY)):
+            return True
+        self._untouched.pop(SUMMARY, None)
+        return earlier_summary.make_room(self.page(SUMMARY))
+
     def rewrite(self, sheets: Sequence[Sheet]) -> list[str]:
         """Paint each sheet in place, adding those that are missing. Return what Excel refused to draw."""
         self._add_missing(sheets)  # before any is cleared: adding is what a protected workbook refuses
@@ -126,14 +134,16 @@ class OurSheets:
             self._untouched[role] = _Untouched(last, block, rows)
 
     def _add_missing(self, sheets: Sequence[Sheet]) -> None:
-        missing = [sheet.name for sheet in sheets if sheet.name not in self.claims]
+        missing = [sheet for sheet in sheets if sheet.name not in self.claims]
         if missing:
             self._live.list_pages()
         try:
-            for role in missing:
-                self.claims[role] = Claim(role, self._live.add_sheet(role))
+            for sheet in missing:
+                self.claims[sheet.name] = Claim(sheet.name, self._live.add_sheet(sheet.name))
         finally:
             self.record.save(self.claims.values())
+        for sheet in missing:
+            set_up_printing(self.page(sheet.name), sheet)
 
     def _remember(self, sheets: Sequence[Sheet], refused: Collection[str]) -> None:
         """A sheet on which Excel refused something is forgotten, so that the next click tries all of it again."""

@@ -150,9 +150,10 @@ class Sheet:
     folded: list[tuple[int, int]] = field(default_factory=list)  # first column and count of each collapsed group
     gridlines: bool = True
     hidden: bool = False
-    # Printing, which only a new file sets: in a live workbook the page setup is the planner's.
+    # Printing, which is set only on a new sheet: after that the page setup is the planner's.
     print_area: Area | None = None  # None prints every cell
     portrait: bool = False
+    one_page: bool = False  # so that no chart is cut in two
 
     def column_widths(self) -> dict[int, float]:
         return {column: width for first, count, width in self.widths for column in range(first, first + count)}

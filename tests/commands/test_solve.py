@@ -113,6 +113,7 @@ def test_a_slip_of_unit_is_explained_on_the_terminal_and_on_summary(capsys):
         ("model.json", []),
         ("model.json --json", []),
         ("model.json -o out.xlsx", ["out.xlsx"]),
+        ("plan.xlsx -o out.CSV", ["out.CSV"]),
     ],
 )
 def test_what_is_printed_and_written(line, written, capsys):
@@ -123,7 +124,9 @@ def test_what_is_printed_and_written(line, written, capsys):
     assert f"{json.loads(out)['profit']:.2f}" == "270.68" if "--json" in line else "Profit 270.68" in out
 
 
-@pytest.mark.parametrize("output", ["plan.xlsx", "PLAN.XLSX", "link.xlsx", "out.csv", "nowhere/out.xlsx"])
+@pytest.mark.parametrize(
+    "output", ["plan.xlsx", "PLAN.XLSX", "link.xlsx", "out.txt", "nowhere/out.xlsx", "nowhere/out.csv"]
+)
 def test_a_wrong_output_is_refused_before_the_solve(output, monkeypatch):
     monkeypatch.setattr("coplan.solver.search.solve", lambda *args, **kwargs: pytest.fail("It solved."))
     os.link("plan.xlsx", "link.xlsx")

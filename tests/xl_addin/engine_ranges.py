@@ -90,6 +90,10 @@ class Range(Counted):
 
         return Native()
 
+    def insert(self, shift, copy_origin):
+        self._sheet._check_unprotected()
+        self._sheet.xl.Rows.insertByIndex(self._bounds[1] - 1, self._shape[0])
+
     def clear_formats(self):
         self._sheet._check_unprotected()
         self.xl.clearContents(_FORMATS)

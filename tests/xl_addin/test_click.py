@@ -17,6 +17,7 @@ from coplan.settings import Settings
 from coplan.workbook.document import Document
 from coplan.workbook.marks import CHANGED, RECORD
 from coplan.workbook.run import RESULT_SHEETS
+from tests.workbook.handmade import assert_lists_add_up_to_plan
 from tests.xl_addin.engine_ranges import CALLS
 from tests.xl_addin.planner import PROFIT, simple, trimmed
 from xl_addin import optimize
@@ -31,8 +32,8 @@ def assert_same_as_headless(planner, folder):
     for page in (page for page in headless if page.title in RESULT_SHEETS):
         live, expected = planner.rows(page.title), trimmed(page.values)
         if page.title == "Summary":  # but for the previous profit, and when it was solved
-            live, expected = ([row[:2] if row[:1] == ["Profit"] else row for row in rows if row[:1] != ["Solved"]]
-                              for rows in (live, expected))  # fmt: skip
+            kept = ([row for row in rows if row[:1] != ["Solved"]] for rows in (live, expected))
+            live, expected = (trimmed(row[:3] if row[:1] == ["Profit"] else row for row in rows) for rows in kept)
         if page.title == "Charts":  # but for the trace of the search, whose steps depend on the clock
             trace = next(row.index("Step of the search") for row in expected if "Step of the search" in row)
             live, expected = (trimmed(row[:trace] for row in rows) for rows in (live, expected))
@@ -133,13 +134,15 @@ def test_a_headless_results_workbook_is_rewritten_in_place(open_book, tmp_path):
 def test_a_workbook_that_the_first_release_clicked_on_is_rewritten_in_place(open_book, tmp_path):
     """Release 0.1.0 solved `simple()` in LibreOffice to make the fixture. Never make it again."""
     planner = open_book(Path(shutil.copy(Path(__file__).with_name("fixtures") / "clicked-0.1.0.xlsx", tmp_path)))
+    planner.add("Orders", A1="=Summary!B3", A2="=Summary!B22", A3="=Summary!H23")  # profit, revenue and A's units
     names, charts = planner.names, planner.charts("Charts")
-    assert planner.notice() == ""
+    assert (planner.notice(), planner.rows("Orders")) == ("", [[pytest.approx(n, rel=1e-3)] for n in (32, 48, 8)])
     planner.type(planner.find("Products", "A", "Unit cost"), 4)
     assert planner.notice() == CHANGED
-    assert planner.click() is None
-    assert (planner[PROFIT], planner.notice()) == (pytest.approx(18, rel=1e-3), "")
-    assert (planner.names, planner.charts("Charts")) == (names, charts)
+    assert "The new results are on Orders (coplan)" in planner.click()
+    assert (planner.notice(), planner.rows("Orders")) == ("", [[pytest.approx(n, rel=1e-3)] for n in (18, 42, 6)])
+    assert set(planner.names) == {*names, "Price changes", "Orders (coplan)"}
+    assert planner.charts("Charts") == charts
 
 
 def test_a_plan_that_cannot_exist_is_explained_with_links(open_book):
@@ -197,17 +200,21 @@ def test_compare_what_if_and_fit_run_from_the_click_and_are_cleared_when_switche
 
 def test_names_that_look_like_formulas_numbers_or_dates_stay_text(open_book, tmp_path):
     names, periods = ["=1+1", "@x", "001", "1-2", "'quoted", "TRUE"], ["Jan 2027", "2/3", "-1"]
-    products = [Product(name, alpha=10 + n, beta=1, unit_cost=2) for n, name in enumerate(names)]
+    products = [Product(name, alpha=10 + n, beta=1, unit_cost=2, today_price=4) for n, name in enumerate(names)]
     history = tuple(Observation("=1+1", price, 10.0 - price) for price in (3.0, 4.0, 5.0, 6.0))
-    planner = open_book(Document(Model(periods, products, [Resource("=A1", 99)]), history=history))
+    model = Model(periods, products, [Resource("=A1", 99)])
+    planner = open_book(Document(model, history=history))
     assert planner.click() is None
+    assert planner["Summary!C3"].startswith("203.25 (66.4%) more")  # 3 Σ (2 + n/2)², on 3 Σ 2(6 + n)
+    assert_lists_add_up_to_plan({name: planner.rows(name) for name in ("Plan", "Price changes", "Orders")}, model)
     assert planner.rows("Prices")[0][1:] == periods
     assert [row[0] for row in planner.rows("Prices")[1:]] == names
     assert planner.notice() == ""
     formulas = {name: planner.sheet(name).queryContentCells(16).RangeAddressesAsString for name in planner.names}
     assert {name for name, places in formulas.items() if places} == {"Summary", RECORD}
     assert formulas["Summary"].endswith("K2")
-    prices = next(c.EmbeddedObject for c in planner.sheet("Charts").Charts if c.EmbeddedObject.Title.String == "Prices")
+    drawn = (chart.EmbeddedObject for chart in planner.sheet("Charts").Charts)
+    prices = next(chart for chart in drawn if chart.Title.String == "Prices against today's")
     assert (list(prices.Data.ColumnDescriptions), list(prices.Data.RowDescriptions)) == (names, periods)
     assert_same_as_headless(planner, tmp_path)
 

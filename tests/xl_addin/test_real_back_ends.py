@@ -13,7 +13,7 @@ from coplan.workbook.document import Document
 from coplan.workbook.marks import CHANGED
 from tests.xl_addin.planner import simple
 from tests.xl_addin.stand_in.books import notice, open_plan, place_of, profit
-from tests.xl_addin.stand_in.spreadsheet import Refused
+from tests.xl_addin.stand_in.spreadsheet import Cells, Refused
 from xl_addin import direct, optimize, status_bar
 from xl_addin.cli import main
 
@@ -102,6 +102,46 @@ def test_a_sheet_that_lists_the_plan_but_is_not_read_is_warned_of(desktop, book)
         said = [value for value in book["Summary"].cells.values() if isinstance(value, str)]
         assert "From sales" in said
         assert "1, listed from row" in book["Summary"].cells[10, 2]
+
+
+def test_the_planners_own_orders_and_price_changes_are_left_alone(desktop, book):
+    cells = {(1, 1): "Product", (1, 2): "Jan", (1, 3): "Feb", (2, 1): "A", (2, 2): 5.0, (2, 3): 7.0}
+    for name in ("ORDERS", "Price changes"):
+        theirs = book.add_sheet(0)
+        theirs.name, theirs.cells = name, dict(cells)
+    assert "The new results are on Price changes (coplan)" in desktop.click(book)
+    assert desktop.click(book) is None
+    for theirs in book.sheets[:2]:
+        assert (theirs.cells, theirs.formats, theirs.widths, theirs.printing) == (cells, {}, {}, {})
+    assert (book["Orders (coplan)"].cells[1, 2], book["Summary"].cells[10, 2]) == ("Start", "None")  # no warning
+
+
+def test_a_new_sheet_is_set_up_for_printing_and_then_that_is_the_planners(desktop, book):
+    desktop.click(book)
+    fitted = {"zoom": False, "wide": 1, "tall": 9999}
+    assert book["Summary"].printing == fitted | {"area": "$A:$K"}
+    assert book["Orders"].printing == fitted | {"heading": "$1:$1"}
+    book["Orders"].printing.clear()
+    desktop.click(book)
+    assert book["Orders"].printing == {}
+
+
+@pytest.mark.parametrize("refused", [False, True])
+def test_rows_are_inserted_into_an_earlier_summary_or_the_planner_is_told(refused, desktop, book, monkeypatch):
+    insert, inserted = Cells.insert_rows, []
+
+    def insert_rows(cells):
+        inserted.append(cells.address)
+        if refused:
+            raise Refused
+        insert(cells)
+
+    monkeypatch.setattr(Cells, "insert_rows", insert_rows)
+    desktop.click(book)
+    book["Summary"].cells[12, 1] = "What limits profit"
+    assert ("32 rows lower" in (desktop.click(book) or "")) == refused
+    assert desktop.click(book) is None
+    assert (inserted, book["Summary"].cells[54, 1]) == (["$A$12:$XFD$43"], "Total")
 
 
 def test_a_drop_down_that_might_reject_typing_is_taken_away(desktop, monkeypatch):

@@ -20,6 +20,7 @@ from xl_addin.restyling import restyling
 
 MOST_CALLS = 300
 RESULTS = ["Summary", "Prices", "Production", "Setups", "Advertising", "Plan", "Capacity use", "Charts"]
+RESULTS += ["Price changes", "Orders"]
 
 
 @pytest.fixture

@@ -42,6 +42,20 @@ def figures(places: int, dash: bool = True) -> Style:
     return Style(number_format=number_format(places, dash), align="right")
 
 
+def signed_format(places: int, unit: str = "", zero: str = '"–"') -> str:
+    """For a change, which shows its + as well as its −."""
+    digits = number_format(places) + unit
+    return f"+{digits};-{digits};{zero}"
+
+
+def signed(places: int, unit: str = "") -> Style:
+    return Style(number_format=signed_format(places, unit), align="right")
+
+
+def signed_share() -> Style:
+    return signed(1, "%")
+
+
 def figure_width(values: Array, places: int, least: float = 11) -> float:
     """A column too narrow for its number shows ####."""
     return max(least, len(amount(-_sizes(values).max(initial=0.0), places)) + 2)

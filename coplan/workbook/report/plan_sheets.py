@@ -9,7 +9,7 @@ import numpy as np
 
 from coplan.arrears import arrears_of
 from coplan.model.curves import Array
-from coplan.plan import TOLERANCE
+from coplan.plan import SAME_PRICE, TOLERANCE, Plan
 from coplan.result import Result
 from coplan.workbook.report.figures import RIGHT, cells, figure_width, figures, places_for, ratio, text_width
 from coplan.workbook.sheet import HEADER, MAX_ROWS, NOTE, Area, Content, Sheet, Style
@@ -17,13 +17,27 @@ from coplan.workbook.sheet import HEADER, MAX_ROWS, NOTE, Area, Content, Sheet, 
 PRODUCT_SHEETS = ("Prices", "Production", "Setups", "Advertising")
 PLAN_SHEETS = ("Plan", "Plan 2")  # the largest model allowed has under twice the rows that a sheet holds
 CAPACITY_SHEET = "Capacity use"
+CHANGE_COST, CROSS_DEMAND = "Price change cost", "Demand from others' prices"  # headers
 
 Column = tuple[Array, int | None]  # values, and their decimal places; None for a percentage
+
+_CENTS, _MOST_PRICE_PLACES = 2, 9
 
 
 def price_places(prices: Array) -> int:
     """A price always shows its cents."""
-    return max(2, places_for(prices))
+    return max(_CENTS, places_for(prices))
+
+
+def planned_price_places(plan: Plan) -> int:
+    """Enough to show every price point in full, so that 1.295 is never read as 1.30."""
+    data = plan.data
+    has_points = (data.price_step > 0) | ~np.isnan(data.price_list).all(axis=1)
+    points = np.unique(np.nan_to_num(plan.price[has_points]))
+    for places in range(price_places(plan.price), _MOST_PRICE_PLACES):
+        if np.allclose(points.round(places), points, rtol=SAME_PRICE, atol=0):
+            return places
+    return price_places(plan.price)  # steps such as a third, which no number of places would show
 
 
 def product_sheets(result: Result) -> list[Sheet]:
@@ -31,27 +45,27 @@ def product_sheets(result: Result) -> list[Sheet]:
     plan, periods = result.plan, result.model.periods
     names = [[product.name] for product in result.model.products]
     tables = (
-        (plan.price, price_places(plan.price)),
+        (plan.price, planned_price_places(plan)),
         (plan.production, places_for(plan.production)),
         (plan.setup, 0),
         (plan.advertising, places_for(plan.advertising)),
     )
     sheets = []
     for name, (values, places) in zip(PRODUCT_SHEETS, tables, strict=True):
-        sheet = _table(name, ["Product", *periods], names, values)
+        sheet = table(name, ["Product", *periods], names, values)
         sheet.styles.append((Area(1, 1, *values.shape), figures(places, dash=values is not plan.price)))
         sheet.widths.append((1, len(periods), figure_width(values, places, text_width(periods, 10, 16))))
         sheets.append(sheet)
     return sheets
 
 
-def long_sheets(result: Result) -> list[Sheet]:
-    """A row per product and period. Products that would pass Excel's last row go on to a second sheet."""
-    plan, model, costs = result.plan, result.model, result.plan.costs
+def plan_columns(result: Result) -> dict[str, Column]:
+    """The figures of the Plan table by header, each (J, T). Those that only some plans have come last."""
+    plan, costs = result.plan, result.plan.costs
     units, money = places_for(plan.sales), places_for(plan.revenue)
     held = np.abs(plan.stock) > TOLERANCE * plan.size  # any less is the solver's rounding
     columns: dict[str, Column] = {
-        "Price": (plan.price, price_places(plan.price)),
+        "Price": (plan.price, planned_price_places(plan)),
         "Demand": (plan.demand, units),
         "Sales": (plan.sales, units),
         "Lost sales": (plan.lost_sales, units),
@@ -72,6 +86,16 @@ def long_sheets(result: Result) -> list[Sheet]:
     for arrears in arrears_of(plan):
         columns[arrears.label] = (arrears.units, units)
         columns[f"{arrears.label} cost"] = (arrears.cost, money)
+    if plan.data.price_change_cost.any():
+        columns[CHANGE_COST] = (costs.get("price_change", np.zeros(plan.data.shape)), money)
+    if plan.data.crossed.any():
+        columns[CROSS_DEMAND] = (plan.cross_demand, units)
+    return columns
+
+
+def long_sheets(result: Result) -> list[Sheet]:
+    """A row per product and period. Products that would pass Excel's last row go on to a second sheet."""
+    model, columns = result.model, plan_columns(result)
     names, most = [product.name for product in model.products], (MAX_ROWS - 1) // len(model.periods)
     sheets = []
     for name, first in zip(PLAN_SHEETS, range(0, len(names), most), strict=False):
@@ -104,7 +128,7 @@ def capacity_sheet(result: Result) -> Sheet:
 def _long_table(name: str, owner: str, items: list[str], periods: Sequence[str], columns: dict[str, Column]) -> Sheet:
     labels = [[item, period] for item in items for period in periods]
     values = np.column_stack([values.ravel() for values, _ in columns.values()])
-    sheet = _table(name, [owner, "Period", *columns], labels, values)
+    sheet = table(name, [owner, "Period", *columns], labels, values)
     sheet.widths.append((1, 1, text_width(periods, 10, 24)))
     for left, (header, (values, places)) in enumerate(columns.items(), 2):
         style = Style(number_format="0.0%", align="right") if places is None else figures(places, header != "Price")
@@ -113,9 +137,9 @@ def _long_table(name: str, owner: str, items: list[str], periods: Sequence[str],
     return sheet
 
 
-def _table(name: str, header: list[Content], labels: list[list[str]], values: Array) -> Sheet:
+def table(name: str, header: list[Content], labels: list[list[str]], values: Array) -> Sheet:
     """Each row is its `labels`, which stay in view, and then its `values`."""
-    frozen = len(labels[0])
+    frozen = len(header) - values.shape[1]
     return Sheet(
         name,
         rows=[header, *(label + row for label, row in zip(labels, cells(values), strict=True))],

@@ -15,7 +15,7 @@ from coplan.workbook.sheet import BORDER_COLOR, LONGEST_TEXT, Content, Formula, 
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _NEEDS_ESCAPE = re.compile(f"{_UNPRINTABLE.pattern}|_(?=x[0-9A-Fa-f]{{4}})")
-_FORMULA_STARTS = ("=", "+", "-", "@")
+FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 class ExactWorksheet(Worksheet):
@@ -56,7 +56,7 @@ def write_cells(book: Workbook, page: Worksheet, sheet: Sheet) -> None:
                 page.write_number(row, column, value, plain[number])
                 continue
             # Excel's mark for "this is text" keeps it so when the cell is edited.
-            like_formula = isinstance(value, str) and value.startswith(_FORMULA_STARTS)
+            like_formula = isinstance(value, str) and value.startswith(FORMULA_STARTS)
             _write_cell(page, row, column, value, quoted[number] if like_formula else plain[number])
 
 

@@ -4,14 +4,15 @@ import itertools
 
 import pytest
 
+from coplan.analysis.gain import Gain
 from coplan.result import Progress
-from coplan.workbook.report.charts import MOST_SERIES
-from tests.workbook.handmade import caps, catalogue, result_of, sheets_of
+from coplan.workbook.report.pictures import MOST_SERIES
+from tests.workbook.handmade import caps, catalogue, packs, packs_today, result_of, sheets_of
 
 
-def drawn(result):
+def drawn(result, **given):
     """By chart title, each column of its data by name."""
-    sheet, charts = sheets_of(result)["Charts"], {}
+    sheet, charts = sheets_of(result, **given)["Charts"], {}
     for chart in sheet.charts:
         area = chart.data
         rows = [row[area.left : area.left + area.width] for row in sheet.rows[area.top : area.top + area.height]]
@@ -34,6 +35,16 @@ def test_each_chart_draws_the_plan():
             "No plan earns more": [None, 450, 442],
         },
     }
+
+
+def test_the_decision_is_drawn_first_and_the_search_last():
+    charts = drawn(packs(), gain=Gain(packs(), packs_today()))
+    gains, moves, *_, last = charts
+    assert charts[gains] == {"Product": ["Large", "Small"], "Gain": [82, 0]}
+    assert charts[moves] == {"Period": ["Jan", "Feb", "Mar"], "Large": [0, -0.1, -0.1], "Small": [0, 0, 0]}
+    index = charts["Price index against its limit"]
+    assert (index["Price index"], index["Limit"]) == (pytest.approx([1, 14 / 15, 14 / 15]), [1.02] * 3)
+    assert last == "Convergence of the bounds"
 
 
 @pytest.mark.parametrize(("products", "periods", "resources"), [(1, 1, 0), (1, 6, 1), (7, 12, 3), (200, 52, 9)])

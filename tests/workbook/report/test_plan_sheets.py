@@ -2,11 +2,13 @@
 
 import math
 
+import pytest
+
 from coplan.model.checks import MAX_PERIODS, MAX_PRODUCT_PERIODS
 from coplan.workbook.report import plan_sheets
 from coplan.workbook.run import RESULT_SHEETS
 from coplan.workbook.sheet import MAX_ROWS
-from tests.workbook.handmade import caps, catalogue, result_of, sheets_of
+from tests.workbook.handmade import caps, catalogue, packs, result_of, sheets_of
 
 
 def test_the_product_sheets_are_a_header_and_a_row_per_product():
@@ -27,6 +29,19 @@ def test_plan_has_a_row_per_product_and_period():
     assert rows[1] == ["Cap", "Feb", 7, 30, 30, 0, 60, 1, 30, 210, 120, 15, 20, 0, 55]
     assert [row[header.index("Lost sales")] for row in rows] == [0, 0, 5, 0, 0, 0]
     assert sum(row[header.index("Product profit")] for row in rows) == 411 + 90
+
+
+def test_the_figures_of_tied_prices_are_in_the_sheet_the_frame_and_the_json_only_where_they_apply():
+    header, *rows = sheets_of(packs())["Plan"].rows
+    costs, crossed, index = [0, 18, 0, 0, 0, 0], [0, 0, 0, 0, -20, -20], [1, 14 / 15, 14 / 15]
+    assert header[-3:] == ["Product profit", "Price change cost", "Demand from others' prices"]
+    assert ([row[-2] for row in rows], [row[-1] for row in rows]) == (costs, crossed)
+    frame, answer = packs().to_frame(), packs().to_dict()
+    for name, values in {"price_change_cost": costs, "cross_demand": crossed}.items():
+        assert list(frame[name]) == [value for product in answer["products"] for value in product[name]] == values
+    assert list(frame["price_index"]) == answer["price_index"] * 2 == pytest.approx(index * 2)
+    plain = {*caps().to_frame(), *caps().to_dict(), *caps().to_dict()["products"][0]}
+    assert plain.isdisjoint(["price_change_cost", "cross_demand", "price_index"])
 
 
 def test_plan_goes_on_to_a_second_sheet_between_products(monkeypatch):

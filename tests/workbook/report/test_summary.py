@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import pytest
 
+from coplan.analysis.gain import Gain
 from coplan.errors import Problem
 from coplan.model import Model, Product
+from coplan.result import Limit
 from coplan.settings import Settings
 from coplan.workbook.report.summary import NOTICE, PROFIT
 from tests.workbook.books import bare, read
-from tests.workbook.handmade import caps, catalogue, result_of, row_of, sheets_of, text_of
+from tests.workbook.handmade import caps, catalogue, packs, packs_today, result_of, row_of, sheets_of, text_of
 
 
 def summary(result, **given):
@@ -21,7 +23,7 @@ def test_the_top_gives_the_profit_its_proof_and_its_origin():
     assert sheet.rows[PROFIT.top][PROFIT.left] == 441
     assert not sheet.rows[NOTICE.top]
     assert row_of(sheet, "Status") == ["Optimal: no plan can earn more than 0.12% above this one."]  # 0.1134%
-    assert row_of(sheet, "Upper bound") + row_of(sheet, "Gap") == [441.5, 0.0012]
+    assert row_of(sheet, "Upper bound") + row_of(sheet, "Gap") == [441.5, "In money, the gap is at most 0.50.", 0.0012]
     assert "from plan.xlsx" in row_of(sheet, "Solved")[0]
     assert row_of(sheet, "Units") == ["Cases and euros"]
 
@@ -67,7 +69,8 @@ def test_cells_stay_put_whatever_the_plan_or_its_warnings():
         return [labels.index(label) for label in ("Profit", "Gap", "Bottlenecks", "Lost sales", "Total")]
 
     busy = summary(caps(), warnings=[Problem("Look. " * 60)] * 30, previous_profit=3)
-    assert rows(busy) == rows(summary(caps(limits=()))) == rows(summary(catalogue(200, resources=0)))
+    gaining = summary(packs(), gain=Gain(packs(), packs_today()))
+    assert rows(busy) == rows(gaining) == rows(summary(caps(limits=()))) == rows(summary(catalogue(200, resources=0)))
 
 
 def test_warnings_are_listed_whole_with_their_cells_where_the_top_says():
@@ -101,3 +104,48 @@ def test_a_gap_that_may_be_a_slip_is_queried_beside_the_gap_however_many_warning
     doubts = read(bare(Settings=[["Gap", 0.1]])).warnings
     sheet = summary(caps(), warnings=[Problem("Look.")] * 30 + list(doubts))
     assert "is 10%" in row_of(sheet, "Gap")[1] and "Did you mean 0.1%?" in row_of(sheet, "Gap")[1]
+
+
+def test_the_gain_stands_beside_the_profit_and_its_moves_add_up():
+    sheet = summary(packs(), gain=Gain(packs(), packs_today(bound=2330)), previous_profit=2400)
+    profit, headline, change = row_of(sheet, "Profit")
+    assert (profit, headline, change[:7]) == (2407, "At least 77.00 (3.3%) more than at today's prices", "Up 7.00")
+    today, words = row_of(sheet, "At today's prices")
+    assert (today, words.endswith("between 77.00 and 82.00.")) == (2325, True)
+    assert row_of(sheet, "1. Large") == pytest.approx([10, -2 / 30, 80 / 300, 82, 1, "9.00 from Feb"])
+    assert [chart.title for chart in sheet.charts] == ["Gain over today's prices, by product", "Prices against today's"]
+
+
+def test_a_gain_that_is_not_proven_is_not_split_or_drawn():
+    sheet = summary(packs(), gain=Gain(packs(), packs_today(bound=2408)))
+    assert row_of(sheet, "Profit")[1] == "No gain over today's prices is proven"
+    assert "This plan gains at most 82.00." in row_of(sheet, "At today's prices")[1]
+    assert "moves" not in text_of(sheet) and not any("Gain" in chart.title for chart in sheet.charts)
+
+
+@pytest.mark.parametrize(("bound", "words"), [(2325, "breaks a limit or rule"), (2500, "gap hides a better one")])
+def test_a_plan_that_earns_less_than_todays_prices_says_so(bound, words):
+    poorer = packs_today(bound=bound)
+    sheet = summary(poorer, gain=Gain(poorer, packs()))
+    assert row_of(sheet, "Profit")[1] == "82.00 (3.4%) less than at today's prices"
+    assert words in row_of(sheet, "At today's prices")[1]
+
+
+def test_change_costs_the_index_and_cross_effects_show_where_they_apply():
+    sheet = summary(packs())
+    assert row_of(sheet, "Price changes") == [1, "for 1 product, in Feb, at a cost of 18. See Price changes."]
+    highest, words = row_of(sheet, "Price index")
+    assert (highest, "in Jan, against a limit of 1.0200" in words) == (pytest.approx(1), True)
+    assert row_of(sheet, "Product")[-2:] == ["Price change cost", "Demand from others' prices"]
+    assert [row_of(sheet, name)[-2:] for name in ("Total", "Large", "Small")] == [[18, -40], [18, 0], [0, -40]]
+    assert (row_of(sheet, "Large")[5], row_of(sheet, "Total")[5]) == (1887, 2407)
+    assert not any(words in text_of(summary(caps())) for words in ("index", "change cost", "others'"))
+
+
+def test_any_limit_is_worded_and_one_that_is_a_fraction_is_eased_by_a_point():
+    limits = [Limit("max_price_index", "", (0,), 900), Limit("max_price_change", "Large", (1,), 50)]
+    sheet = summary(packs(limits=(*limits, Limit("new_rule", "Small", (), 3))))
+    assert row_of(sheet, "Product limits")[0].endswith("led by the maximum price index.")
+    assert row_of(sheet, "All products")[0] == 9
+    assert ["Large", 0.5, None, "Maximum price change, in Feb. The gain is for one more percentage point"] in sheet.rows
+    assert ["Small", 3, None, "New rule"] in sheet.rows

@@ -10,6 +10,7 @@ from tests.xl_addin.stand_in.spreadsheet import (
     flag,
     number,
     number_format,
+    page_setup,
     pick,
     setter,
     storer,
@@ -23,6 +24,7 @@ SIDES = {f"edge_{side}": side for side in ("left", "top", "bottom", "right")}
 SIDES |= {side: side for side in ("inside_vertical", "inside_horizontal")}
 ALIGNMENTS = {f"horizontal_align_{side}": side for side in ("left", "center", "right")}
 MARKERS = {"marker_style_circle": "circle", "marker_style_none": "none"}
+PAGE_SETUP = ("print_area", "print_title_rows", "zoom", "fit_to_pages_wide", "fit_to_pages_tall")
 AXES = {"category_axis": 1, "value_axis": 2}  # with the ids that they are then known by
 
 
@@ -100,6 +102,7 @@ def worksheet(sheet):
         "visible": lambda: k.sheet_visible if sheet.visible else k.sheet_hidden,
         "cells": lambda: Thing(element=lambda address: cell_range(sheet[address])),
         "protect_contents": lambda: sheet.protected,
+        "page_setup_object": lambda: Thing(put=page_setup(sheet, PAGE_SETUP)),
         "used_range": lambda: cell_range(sheet.used()),
         "chart_objects": _elements(sheet.charts, chart_object),
     }
@@ -168,6 +171,7 @@ def cell_range(cells):
         "count": lambda each: one_of({"row": cells.height, "column": cells.width})(each),
         "clear_range": _silently(cells.clear),
         "clear_formats": _silently(lambda: cells.clear(contents=False)),
+        "insert_into_range": lambda shift: _silently(one_of({"shift_down": cells.insert_rows})(shift))(),
         "get_border": border,
         "special_cells": none_has_validation,
     }

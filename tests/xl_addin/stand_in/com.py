@@ -12,6 +12,7 @@ from tests.xl_addin.stand_in.spreadsheet import (
     flag,
     number,
     number_format,
+    page_setup,
     pick,
     setter,
     storer,
@@ -26,6 +27,7 @@ SIDES = {7: "left", 8: "top", 9: "bottom", 10: "right", 11: "inside_vertical", 1
 ALIGNMENTS = {-4131: "left", -4108: "center", -4152: "right"}
 MARKERS = {8: "circle", -4142: "none"}
 AXES = {1: "category", 2: "value"}
+PAGE_SETUP = ("PrintArea", "PrintTitleRows", "Zoom", "FitToPagesWide", "FitToPagesTall")
 AUTOMATIC, MANUAL, BY_COLUMNS, LIST, NOT_AVAILABLE_ERROR = -4105, -4135, 2, 3, -2146826246
 EXCEPTION_OCCURRED, RUN_TIME_ERROR_1004 = -2147352567, -2146827284
 
@@ -161,6 +163,7 @@ def worksheet(sheet):
         "Application": lambda: application(app),
         "Visible": lambda: -int(sheet.visible),
         "ProtectContents": lambda: sheet.protected,
+        "PageSetup": lambda: Dispatch(app, put=page_setup(sheet, PAGE_SETUP)),
         "UsedRange": lambda: cell_range(sheet.used()),
         "Cells": lambda: cell_range(sheet["A1:XFD1048576"]),
     }
@@ -225,6 +228,7 @@ def cell_range(cells):
     methods = {
         "Clear": cells.clear,
         "ClearFormats": lambda: cells.clear(contents=False),
+        "Insert": lambda Shift, CopyOrigin: one_of({-4121: cells.insert_rows})(Shift)(),
         "Borders": border,
         "GetAddress": lambda *options: cells.external_address,
         "SpecialCells": none_has_validation,

@@ -10,7 +10,7 @@ from tests.xl_addin.stand_in import formulas
 from tests.xl_addin.stand_in.formulas import Formula, bounds_of, letters_of
 
 ROW_POINTS, CHARACTER_POINTS, USUAL_WIDTH = 15.0, 5.25, 8.43
-_NUMBER_FORMAT = re.compile(r'(General|"[^"]*"|\[[<>=\d.]+\]|E\+|[#0,.%;+\- ])+')
+_NUMBER_FORMAT = re.compile(r'(General|@|"[^"]*"|\[[<>=\d.]+\]|E\+|[#0,.%;+\- ])+')
 
 
 class Refused(Exception):
@@ -48,6 +48,20 @@ def title(value):
 
 def flag(value):
     return typed(value, bool)
+
+
+def page_setup(sheet, names):
+    """The setters of a sheet's page setup, under one system's five `names`."""
+
+    def address(value):
+        check(re.fullmatch(r"\$\w+(\$\d+)?:\$\w+(\$\d+)?", value), "no address", value)
+        return value
+
+    def pages(value):
+        return typed(number(value, 1, 32_767), int)
+
+    meanings = {"area": address, "heading": address, "zoom": flag, "wide": pages, "tall": pages}
+    return {name: storer(sheet.printing, *meaning) for name, meaning in zip(names, meanings.items(), strict=True)}
 
 
 def setter(owner, name, convert):
@@ -110,7 +124,7 @@ class Worksheet:
     def __init__(self, book, name):
         self.book, self.name = book, name
         self.cells, self.formats, self.widths, self.hidden_rows = {}, {}, {}, set()
-        self.charts, self.validations = [], {}
+        self.charts, self.validations, self.printing = [], {}, {}
         self.visible, self.protected, self.gridlines = True, False, True
 
     def __getitem__(self, address):
@@ -238,6 +252,14 @@ class Cells:
         for table in (self.sheet.formats, self.sheet.cells) if contents else (self.sheet.formats,):
             for place in [place for place in table if place[0] in self.rows and place[1] in self.columns]:
                 del table[place]
+
+    def insert_rows(self):
+        """Formulas that point at the cells below would follow them, which only the LibreOffice tests show."""
+        self.sheet.check_unprotected()
+        check(self.width == 16_384, "not whole rows", self.address)
+        for name in ("cells", "formats"):
+            table = getattr(self.sheet, name)
+            setattr(self.sheet, name, {(r + self.height * (r >= self.top), c): v for (r, c), v in table.items()})
 
     def add_list(self, source):
         """A drop-down, which at first rejects every other entry."""
