@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from coplan.analysis.comparison import compare
     from coplan.analysis.fitting import fit
+    from coplan.analysis.stress_test import stress
     from coplan.analysis.what_if import sweep
     from coplan.errors import CoplanError, InfeasibleError, InputError, NoPlanError
     from coplan.model import Model, Product, Resource
@@ -31,6 +32,7 @@ __all__ = [
     "fit",
     "read",
     "solve",
+    "stress",
     "sweep",
     "write",
 ]
@@ -39,6 +41,7 @@ __all__ = [
 _HOMES = {
     "analysis.comparison": ["compare"],
     "analysis.fitting": ["fit"],
+    "analysis.stress_test": ["stress"],
     "analysis.what_if": ["sweep"],
     "errors": ["CoplanError", "InfeasibleError", "InputError", "NoPlanError"],
     "model": ["Model", "Product", "Resource"],

@@ -14,7 +14,7 @@ from coplan import __version__
 from coplan.commands.common import complain
 from coplan.errors import CoplanError, InfeasibleError
 
-COMMANDS = ("solve", "new", "check", "convert", "compare", "sweep", "fit")
+COMMANDS = ("solve", "new", "check", "convert", "compare", "sweep", "stress", "fit")
 _EPILOG = """to begin:
   coplan new plan.xlsx --example gloves
   coplan solve plan.xlsx

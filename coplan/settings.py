@@ -23,6 +23,10 @@ class Settings:
     compare: bool = declare(
         False, "Compare strategies", "If yes, also shows what dynamic prices, advertising and coordination are worth.",
         kind="flag")
+    stress: bool = declare(
+        False, "Stress test",
+        "If yes, also shows whether the gain survives elasticities that are 30% off and volumes that are 10% off.",
+        kind="flag", aliases=("what if we are wrong",))
     units: str | None = declare(
         None, "Units", "A note on the units of quantity and money. It is repeated on the results.", kind="text")
     history_period: str | None = declare(

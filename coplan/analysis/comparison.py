@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -34,6 +34,7 @@ class Comparison(Mapping[str, Figure]):
     figures: dict[str, Figure]
     findings: dict[str, str]
     pricing: str
+    result: Result | None = field(default=None, repr=False)  # the model's own, for the warnings about it
 
     def __getitem__(self, strategy: str) -> Figure:
         return self.figures[strategy]
@@ -104,7 +105,7 @@ def compare_with(model: Model, settings: Settings, progress: Say | None, solved:
     if solved and (best := figures[model.pricing].profit) and amount(best) != amount(solved.profit):
         note = f"The comparison found a better plan than the {amount(solved.profit)} on Summary. Try a smaller gap."
         figures[model.pricing] = replace(figures[model.pricing], note=note)
-    found = Comparison({name: figures.get(name, figures[model.pricing]) for name in names}, {}, model.pricing)
+    found = Comparison({name: figures.get(name, figures[model.pricing]) for name in names}, {}, model.pricing, own)
     findings = {name: finding(name, found.rival_of(name), found[name]) for name in names if name != "dynamic"}
     if not advertised:
         findings["no_advertising"] = "This plan has no advertising. To test some, enter a budget and its effect (δ)."

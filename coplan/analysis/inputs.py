@@ -1,11 +1,16 @@
 """What the analyses take besides a model."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import NamedTuple
+
+from coplan.errors import InputError
 
 FITTED_CURVES = ("linear", "isoelastic", "exponential")
 AD_FIELDS = ("ad_effect", "ad_exponent")
 NAMED_COLUMNS = ("product", "price", "quantity", "revenue", "date", "market")  # of a history, by a flag or a setting
+LARGEST_CHANGE = 10  # of an elasticity or a volume in a stress test, as a fraction
 
 
 @dataclass(frozen=True)
@@ -30,3 +35,17 @@ class Observation(NamedTuple):
     advertising: float | None = None
     date: str | None = None
     market: str | None = None
+
+
+def change_of(value: object) -> float:
+    """A fraction, from a fraction or from a percentage such as "-30%". A bare 30 is refused: it may lack its sign."""
+    text = str(value).strip().replace("−", "-")
+    is_percentage = text.endswith("%")
+    with suppress(ArithmeticError):
+        change = Decimal(text.removesuffix("%")) / (100 if is_percentage else 1)
+        if -1 < float(change) <= (LARGEST_CHANGE if is_percentage else 1):
+            return float(change) + 0.0
+    raise InputError(
+        f"{value!r:.40} is no change to test. Give a percentage above -100% and up to +{LARGEST_CHANGE:.0%}, "
+        "such as -30% or +30%, or a fraction up to 1, such as -0.3."
+    )

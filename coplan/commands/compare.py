@@ -1,4 +1,4 @@
-"""Show what dynamic prices, advertising and coordination are worth.
+"""Show what dynamic prices, advertising and coordination are worth, and what price rules cost.
 
 The time limit is for all of the strategies together.
 """
@@ -25,7 +25,7 @@ def run(args: argparse.Namespace) -> int:
     document = common.with_limits(document, args)
     with common.progress_line() as progress, naming_cells(book):
         comparison = compare_with(document.model, document.settings, progress)
-    common.print_warnings(warnings_for(document, book))
+    common.print_warnings(warnings_for(document, book, comparison.result))
     if args.json:
         common.print_json(comparison.to_dict())
     else:

@@ -1,4 +1,4 @@
-"""What compare, sweep and fit share: their outputs."""
+"""What compare, sweep, stress and fit share: their outputs."""
 
 from __future__ import annotations
 

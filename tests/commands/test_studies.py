@@ -1,4 +1,4 @@
-"""`coplan compare`, `sweep` and `fit`: the JSON that scripts depend on, their workbooks and their refusals."""
+"""`coplan compare`, `sweep`, `stress` and `fit`: the JSON that scripts depend on, their workbooks and refusals."""
 
 import json
 from pathlib import Path
@@ -42,6 +42,14 @@ def test_sweep_prints_a_list_with_null_for_no_plan(capsys):
     assert found[0]["gap"] is None and found[1]["gap"] <= 1e-3
 
 
+def test_stress_prints_a_list_and_leaves_the_other_change_at_0(capsys):
+    """The plan sells 30 at 7. At half the volume that is 15, and the best is 20 at 6."""
+    found = answer(capsys, "stress plan.json --volume=-50%,0 --json")
+    keys = ("elasticity", "volume", "profit", "today", "best")
+    expected = [pytest.approx([0, -0.5, 75, None, 80]), pytest.approx([0, 0, 150, None, 150])]
+    assert [[case[key] for key in keys] for case in found] == expected
+
+
 def test_fit_prints_each_product(capsys):
     first, second = answer(capsys, "fit sales.csv --demand isoelastic --json")["products"]
     expected = {"name": "=A", "demand": "isoelastic", "alpha": 64, "beta": 2, "r_squared": 1}
@@ -54,6 +62,7 @@ def test_fit_prints_each_product(capsys):
     [
         ("compare plan.xlsx", "is worth 30.00 (25.00%)", "Comparison"),
         ("sweep plan.xlsx", "120.000", "What if results"),
+        ("stress plan.xlsx --elasticity=+30%", "no gain to test", "Stress test"),
         ("fit sales.csv", "Too few rows", "Fit charts"),
     ],
 )
@@ -72,6 +81,7 @@ def test_each_prints_a_table_and_writes_charts_with_no_formula(capsys, line, pri
         ("sweep plan.json --vary capacity", "capacity=30,40,50"),
         ("sweep plan.json --vary capacity=1,000", "Write 1000"),
         ("sweep plan.json --vary capacity=x", "Enter a number"),
+        ("stress plan.json --volume=10", "such as -30%"),
         ("compare plan.xlsx -o plan.xlsx", "never writes over"),
         ("fit plan.xlsx", "no sales history"),
         ("fit sales.csv --demand logit", "invalid choice"),

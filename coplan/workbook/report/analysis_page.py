@@ -16,6 +16,7 @@ from coplan.workbook.sheet import HEADER, HEADING, NOTE, TITLE, Area, Chart, Con
 
 GAP_FORMAT = "0.0000%"
 _CHART_HEIGHT, _CHART_WIDTH, _COLUMN_WIDTH = 17, 78, 13  # in rows, in characters, and in characters
+_LONE_CHART_WIDTH = 130  # characters: a page that is this wide holds a line of text
 _LINE, _WIDEST_COLUMN = 150, 24  # characters
 
 
@@ -79,10 +80,12 @@ class Page:
         sheet, first = self._sheet, text_width(self._labels)
         narrow = 1 + round((_CHART_WIDTH - first) / self._width)
         across = [(0, narrow), (narrow, round(_CHART_WIDTH / self._width))]
+        if len(self._charts) == 1:
+            across = [(0, 1 + math.ceil((_LONE_CHART_WIDTH - first) / self._width))]
         for number, chart in enumerate(self._charts):
             (left, width), top = across[number % 2], self._charts_top + number // 2 * _CHART_HEIGHT
             sheet.charts.append(replace(chart, place=Area(top, left, _CHART_HEIGHT, width)))
-        columns = max(sum(across[1]), *map(len, sheet.rows))
+        columns = max(sum(across[-1]), *map(len, sheet.rows))
         sheet.widths = [(0, 1, first), (1, columns - 1, self._width)]
         sheet.styles.append((Area(0, 0, len(sheet.rows)), Style(align="left")))
         sheet.print_area = Area(0, 0, printed_rows or len(sheet.rows), columns)

@@ -1,20 +1,22 @@
 """The analyses that a workbook asks for, as sheets and warnings."""
 
-from coplan.analysis.comparison import LABELS, compare_with
+from coplan.analysis.comparison import compare_with
+from coplan.analysis.strategies import LABELS
+from coplan.analysis.stress_test import stress_with, turns_of
 from coplan.analysis.what_if import sweep_with
 from coplan.errors import InputError, Problem
 from coplan.result import Result
 from coplan.wording import Say
 from coplan.workbook.document import Document
 from coplan.workbook.layout import WHAT_IF
-from coplan.workbook.report import comparison_sheet, fit_sheets, sweep_sheet
+from coplan.workbook.report import comparison_sheet, fit_sheets, stress_sheet, sweep_sheet
 from coplan.workbook.sheet import Sheet
 
-ANALYSIS_SHEETS = (comparison_sheet.NAME, sweep_sheet.NAME, fit_sheets.NAME, fit_sheets.CHARTS)
+ANALYSIS_SHEETS = (comparison_sheet.NAME, stress_sheet.NAME, sweep_sheet.NAME, fit_sheets.NAME, fit_sheets.CHARTS)
 
 
 def analysis_sheets(document: Document, result: Result, progress: Say | None) -> tuple[list[Sheet], list[Problem]]:
-    """The comparison and the what-if study may each take the time limit again. Neither can lose the other."""
+    """The comparison, the stress test and the what-if study may each take the time limit again. None loses another."""
     sheets, warnings, stopped = list[Sheet](), list[Problem](), False
     if document.settings.compare:
         comparison = compare_with(document.model, document.settings, progress, result)
@@ -25,6 +27,13 @@ def analysis_sheets(document: Document, result: Result, progress: Say | None) ->
             for name, figure in comparison.items()
             if figure.profit is None
         ]
+    if document.settings.stress and stopped:
+        warnings.append(Problem("The run was interrupted, so the stress test is left out. Solve again to get it."))
+    elif document.settings.stress:
+        test = stress_with(document.model, turns_of(), document.settings, progress, result)
+        sheets.append(stress_sheet.stress_sheet(test))
+        stopped = test.is_interrupted
+        warnings += map(Problem, test.warnings)
     if document.what_if and stopped:
         warnings.append(Problem("The run was interrupted, so the what-if study is left out. Solve again to get it."))
     elif document.what_if:

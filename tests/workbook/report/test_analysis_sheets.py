@@ -35,9 +35,9 @@ def drawn(sheet, number):
     return [[round(cell, 3) if isinstance(cell, float) else cell for cell in row] for row in rows]
 
 
-def test_all_three_are_written_with_charts_that_cover_no_cell(tmp_path):
+def test_all_are_written_with_charts_that_cover_no_cell(tmp_path):
     what_if = (Variation("capacity", (10.0, 20.0)),)
-    sheets, warnings = analyse(settings=Settings(compare=True), what_if=what_if, history=history(5, 6, 8))
+    sheets, warnings = analyse(settings=Settings(compare=True, stress=True), what_if=what_if, history=history(5, 6, 8))
     assert (tuple(sheets), warnings) == (ANALYSIS_SHEETS, [])
     for sheet in sheets.values():
         assert not any(any(sheet.rows[c.place.top : c.place.top + c.place.height]) for c in sheet.charts)
@@ -48,6 +48,14 @@ def test_only_gains_beyond_the_gaps_are_drawn():
     sheet = analyse(settings=Settings(compare=True))[0]["Comparison"]
     assert [profit for _, profit in drawn(sheet, 0)[1:]] == [150, 150, 150, 120]
     assert drawn(sheet, 1)[1:] == [["Dynamic prices", None], ["Advertising", None], ["Coordination", 30]]
+
+
+def test_the_stress_test_draws_each_gain_and_loss_beyond_the_gaps():
+    """With room to spare, the planned 6 earns 4·(50 − 10e) against 150 today, times the volume."""
+    model = Model(["1"], [replace(PRODUCT, today_price=5)])
+    sheet = analyse(model, settings=Settings(stress=True))[0]["Stress test"]
+    assert len(sheet.charts) == 1 and sheet.rows[1][0].startswith("The gain does not survive")
+    assert [gain for _, gain in drawn(sheet, 0)[1:]] == pytest.approx([10, 19.8, 24.2, -1.8, -2.2], abs=0.02)
 
 
 def test_two_inputs_make_a_table_with_a_blank_for_no_plan():
