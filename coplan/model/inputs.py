@@ -131,7 +131,7 @@ class ProductInputs:
         kind="per_period", advanced=True, subject=DECIDED)
     price_step: float | None = declare(
         None, "Price step",
-        "A new price is the ending plus a whole number of steps. Today's price may be kept although it is not.",
+        "A new price is the ending plus a whole number of these, such as 1 or 0.05. Today's price may be kept.",
         above=0.0, advanced=True, subject=PRICES)
     price_ending: float = declare(
         0.0, "Price ending", "With a step of 1, an ending of 0.99 gives 40.99, 41.99 and so on.", advanced=True,
@@ -141,10 +141,10 @@ class ProductInputs:
         kind="numbers", aliases=("allowed prices",), advanced=True, subject=PRICES)
     max_price_change: float | None = declare(
         None, "Maximum price change",
-        "The most by which the price may move, up or down, from the period before, such as 5% or 0.05.",
+        "The largest share by which a price may move, up or down, from the period before, such as 5%.",
         aliases=("price change limit",), advanced=True, subject=PRICES)
     price_change_cost: float | None = declare(
-        None, "Price change cost", "Paid whenever the price differs from the period before.", advanced=True,
+        None, "Price change cost", "Paid each time that a product's price changes.", advanced=True,
         subject=PRICES)
     cross_elasticity: Mapping[str, float] | None = declare(
         None, "Cross elasticity",

@@ -15,11 +15,12 @@ from coplan.workbook.review_lists import reviews_text
 from coplan.workbook.shared_rules import NONE
 from coplan.workbook.sheet import LONGEST_TEXT, Content
 
+SHARES = ("max_price_change", "max_price_index")  # for which a percentage is the value itself, and never a change
 _NO_RULE = (NONE, "any", "no limit")
 _TIMES = re.compile(r" ?(times|x|×)$")  # after an index, it says that the multiple is meant
 # Each range has its lower end, but not its upper one.
 _USUAL_CHANGE, _POSSIBLE_CHANGE = (0.0025, 0.5), (0.0, 1.0)
-_USUAL_INDEX, _POSSIBLE_INDEX = (0.8, 1.25), (0.5, 2.0)
+_USUAL_INDEX, _POSSIBLE_INDEX = (0.8, 1.25), (0.5, 1.5)
 _INDEX_IN_POINTS = 50  # from here up, an index was typed as 102
 
 
@@ -36,7 +37,7 @@ def as_rule(declared: Field, value: Value, mark: str | None) -> Any:
     if declared.name == "max_price_index":
         return _index(value, mark)
     number = cells.as_number(value, mark)
-    if declared.name == "max_price_change" and number >= _POSSIBLE_CHANGE[1] and not _is_confirmed(value):
+    if declared.name == "max_price_change" and number >= _POSSIBLE_CHANGE[1] and not _is_confirmed(declared, value):
         raise ValueError(
             f"is {number:g}, which would be {number * 100:g}%. For {number:g}%, type the % sign too. "
             f'For no limit, enter "{NONE}".'
@@ -48,7 +49,7 @@ def as_rule(declared: Field, value: Value, mark: str | None) -> Any:
 
 def rule_doubts(declared: Field, value: Value, rule: Any) -> Iterator[str]:
     """Why the `rule` that was read from a cell may not be what was meant."""
-    if rule == NONE or _is_confirmed(value):
+    if rule == NONE or _is_confirmed(declared, value):
         return
     if declared.kind == "numbers" and len(rule) == 1:
         yield (
@@ -78,14 +79,15 @@ def rule_cell(declared: Field, rule: Any) -> Content:
     if declared.name == "max_price_change" and not _within(rule, _POSSIBLE_CHANGE):
         return f"{Decimal(repr(rule)).scaleb(2):f}%"
     if declared.name == "max_price_index" and not _within(rule, _POSSIBLE_INDEX):
-        return f"{prices_text([rule]).removesuffix(';')} times"
+        return f"{rule!r} times"
     return rule
 
 
 def _index(value: Value, mark: str | None) -> float:
+    mark = _only_mark(value) or mark
     if isinstance(value, str) and _TIMES.search(key(value)):
         return cells.as_number(_TIMES.sub("", key(value)), mark)
-    index = cells.as_number(value, _only_mark(value) or mark)
+    index = cells.as_number(value, mark)
     if not _within(index, _POSSIBLE_INDEX):
         raise ValueError(f"is {index:g}, which would be {_index_in_words(index)}. {_index_remedy(index)}")
     return index
@@ -111,9 +113,13 @@ def _index_remedy(index: float) -> str:
     return f"For {_index_in_words(meant) if meant != 1 else 'no rise'}, enter {meant:g}.{confirm}"
 
 
-def _is_confirmed(value: Value) -> bool:
-    """Whether text spells out what it means: a list, a percentage or a multiple."""
-    return isinstance(value, str) and ("%" in value or is_divided(value) or bool(_TIMES.search(key(value))))
+def _is_confirmed(declared: Field, value: Value) -> bool:
+    """Whether text spells out what it means: a list, a multiple or a percentage."""
+    if not isinstance(value, str):
+        return False
+    if declared.kind == "numbers":
+        return is_divided(value)
+    return bool(_TIMES.search(key(value))) if declared.name == "max_price_index" else "%" in value
 
 
 def _within(number: float, limits: tuple[float, float]) -> bool:

@@ -8,8 +8,11 @@ from coplan.analysis.history.prepared import MOST_MARKETS
 from coplan.analysis.variants import MAX_RUNS
 from coplan.fields import fields_of
 from coplan.model import checks
+from coplan.model.inputs import PRICE_RULES
+from coplan.model.price_checks import MAX_PARTNERS
 from coplan.settings import Settings
 from coplan.workbook import limits
+from coplan.workbook.sheet import LONGEST_TEXT
 from coplan.workbook.storage.json_file import parse_json
 
 PAGE = Path(__file__).parents[2] / "docs" / "inputs.md"
@@ -19,6 +22,8 @@ LIMITS = {
     "Resources": checks.MAX_RESOURCES,
     "Resources × periods": checks.MAX_RESOURCE_PERIODS,
     "Products × periods": checks.MAX_PRODUCT_PERIODS,
+    "Cross effects on one product": MAX_PARTNERS,
+    "Characters in a cell of price points or reviews": LONGEST_TEXT - 1,
     "Filled input cells, or values in a JSON file": limits.MAX_CELLS,
     "Cells that the input sheets span, blanks included": limits.MAX_SPAN,
     "Megabytes of input sheets, styles and text in a workbook, unpacked": limits.MAX_UNPACKED // 10**6,
@@ -45,12 +50,15 @@ def row_of(field):
     elif not isinstance(default, str):
         default = ("yes" if default else "no") if field.kind == "flag" else f"{default:g}"
     label = field.header + {"per_period": " †", "per_resource": " ‡"}.get(field.kind, "")
-    return f"| {label} | `{field.name}` | {field.help} | {field.allowed} | {default} | {', '.join(field.aliases)} |"
+    label += " §" * (field.name in PRICE_RULES)
+    takes = {"numbers": "a list, each {}", "per_product": "{} for each other product"}.get(field.kind, "{}")
+    takes = takes.format(field.allowed)
+    return f"| {label} | `{field.name}` | {field.help} | {takes} | {default} | {', '.join(field.aliases)} |"
 
 
 def current_page():
     lines = ["", "| Limit | Most |", "|---|--:|", *(f"| {what} | {most:,} |" for what, most in LIMITS.items())]
-    lines += ["", "## Fields", "", "† may vary by period, and ‡ by resource."]
+    lines += ["", "## Fields", "", "† may vary by period, and ‡ by resource. § may be set once on Settings."]
     for title, owner in SECTIONS.items():
         lines += ["", f"### {title}", "", "| Label | JSON and Python | Meaning | Takes | Default | Also read as |"]
         lines += ["|---|---|---|---|---|---|", *map(row_of, fields_of(owner).values())]

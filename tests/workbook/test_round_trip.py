@@ -87,10 +87,17 @@ def documents(draw):
     options |= {"capacity_use": per_resource, "setup_time": per_resource, "ad_exponent": st.floats(0.1, 0.9)}
     options |= {"max_stock": per_period(LARGE), "max_price": per_period(LARGE)}
     options |= {"lot_multiple": LARGE, "lead_time": st.integers(0, 5)}
+    options |= {"max_price_change": st.sampled_from([0.05, 5.0]), "price_change_cost": st.sampled_from([0.0, 9.0])}
     del options["price"], options["forecast"]
+    points = st.sampled_from(
+        [{}, {"price_step": 1}, {"price_step": 1, "price_ending": 0.99}, {"price_list": (1.299, 20, 5)}]
+    )
     whole = some(pricing=st.just("constant"), ad_budget=SMALL | st.just("unlimited"), allow_lost_sales=st.booleans())
+    whole |= some(price_reviews=st.lists(st.sampled_from(periods), max_size=3))
     try:
-        products = [Product(name, **some(**options) | draw(st.sampled_from(curves))) for name in names(1)]
+        products = [
+            Product(name, **some(**options) | draw(points) | draw(st.sampled_from(curves))) for name in names(1)
+        ]
         drawn = Model(periods, products, resources, **whole)
     except InputError:
         assume(False)
@@ -132,6 +139,12 @@ def test_what_a_workbook_would_misread_is_not_written(tmp_path, unfit):
     with pytest.raises(InputError, match="keep the plan as JSON"):
         coplan.write(unfit, tmp_path / "plan.xlsx")
     assert not list(tmp_path.iterdir())
+
+
+def test_the_one_period_of_a_plan_may_be_called_year(tmp_path):
+    plan = Model(["Year"], [Product("A", alpha=9, beta=1)], [Resource("Fat", 600), Resource("Dry matter", 750)])
+    coplan.write(plan, tmp_path / "plan.xlsx")
+    assert coplan.read(tmp_path / "plan.xlsx") == plan
 
 
 def test_json_has_extra_keys_only_where_they_say_something(tmp_path):
@@ -191,3 +204,51 @@ def test_files_of_version_1_open(name):
         replace(found, model=replace(found.model, products=[*typed, replace(fitted, alpha=100, beta=10)]))
         == version_1()
     )
+
+
+def version_1_rules():
+    """Every field that release 0.2 added. These fixtures too are never made again."""
+    limits = {"min_price": 1, "max_price": 60}
+    usual = {"price_step": 1, "price_ending": 0.99, "max_price_change": 0.05, "price_change_cost": 12}
+    products = [
+        Product("Large", today_price=41.5, elasticity=2, forecast=(90, 0, 120), unit_cost=20, lot_multiple=10,
+                lead_time=1, receipts=(80, None, None), backlog_cost=(2, 3, None), min_stock=5, stock_shortfall_cost=1,
+                locked_price=(41.5, None, None), locked_production=(None, 0, None), ad_effect=2,
+                locked_advertising=(4, None, None), cross_elasticity={"Small": 0.3, "=Brush": -0.1}, **limits, **usual),
+        Product("Small", alpha=300, beta=10, today_price=14, unit_cost=6, cross_elasticity={"Large": 0.5}, **limits,
+                **usual | {"price_ending": 0.49}),
+        Product("=Brush", alpha=90, beta=9, today_price=5, unit_cost=2, price_list=(4.99, 5.125, 5.25),
+                max_price_change=0.1, **limits),
+        Product("Tray", alpha=50, beta=5, today_price=6, unit_cost=2, **usual),
+        Product("Roller", alpha=70, beta=5, today_price=8, unit_cost=3, **usual | {"price_step": 0.05}),
+        Product("Contract", demand="fixed", forecast=(5, 5, 6), price=30, unit_cost=20),
+    ]  # fmt: skip
+    periods, reviews = ["Jan 4, 2027", "Jan 11, 2027", "Jan 18, 2027"], ["Jan 4, 2027", "Jan 18, 2027"]
+    history = [
+        Observation(name, price, quantity, date=f"2026-06-{1 + 7 * week:02}", market="North")
+        for week, (small, large) in enumerate([(14, 41.5), (13, 41.5), (15, 49.8), (14, 33.2), (12, 49.8)])
+        for name, price, quantity in (("Small", small, 300 - 10 * small + 80 * (large / 41.5 - 1)), ("Large", large, 9))
+    ]
+    return Document(
+        Model(periods, products, [Resource("Line", 900)], ad_budget=10, price_reviews=reviews, max_price_index=1.02),
+        Settings(stress=True, history_period="week"),
+        (Variation("max_price_change", (0.03, 0.1)), Variation("cross_elasticity", (0.2, "+50%"), "Large")),
+        tuple(history),
+        fitted_pairs=(("Small", "Large"),),
+    )
+
+
+@pytest.mark.parametrize("name", ["version-1-rules.xlsx", "version-1-rules.json"])
+def test_files_of_version_1_with_the_later_fields_open(name):
+    found = files.load(FIXTURES / name)
+    large, small, *rest = found.model.products
+    assert small.cross_elasticity == {"Large": pytest.approx(0.5)} and not found.warnings
+    products = [large, replace(small, cross_elasticity={"Large": 0.5}), *rest]
+    assert replace(found, model=replace(found.model, products=products)) == version_1_rules()
+
+
+def test_the_fixtures_hold_every_field():
+    documents = [version_1(), version_1_rules()]
+    items = [item for d in documents for item in (d.settings, d.model, *d.model.products, *d.model.resources)]
+    held = {name for item in items for name, f in fields_of(type(item)).items() if getattr(item, name) != f.default}
+    assert held == {name for owner in (Settings, Model, Product, Resource) for name in fields_of(owner)}

@@ -1,12 +1,16 @@
 """Live cells, in the forms that Windows and Mac send them, arrive as the reader expects."""
 
+import shutil
 from datetime import datetime
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 
 from coplan.errors import InputError
+from coplan.workbook import files
 from coplan.workbook.grid import CellError
+from coplan.workbook.reading.reader import read_book
 from tests.xl_addin.engine_ranges import CALLS, MISSING_VALUE
 from xl_addin import source
 
@@ -85,3 +89,15 @@ def test_percent_formats_are_found_on_the_what_if_sheet(planner):
     planner.add("What if", A2="Capacity", C2="10%", D2=0.1, E2="-5%", F2="20%", C3=7, D3="1%")
     planner.book.sheets["What if"].range("C3").number_format = '0" %"'
     assert source.read_inputs(pages(planner), ours=())["What if"].percent == {(1, 2), (1, 4), (1, 5), (2, 3)}
+
+
+def test_the_rules_of_prices_are_read_as_from_the_file_and_as_typed(system, excel, open_book, tmp_path):
+    excel.system = system
+    path = Path(__file__).parents[1] / "workbook" / "fixtures" / "version-1-rules.xlsx"
+    planner = open_book(Path(shutil.copy(path, tmp_path)))
+    assert read_book(source.read_inputs(pages(planner), ())) == files.load(path)
+    planner.type("Settings!B17", "3%")
+    planner.cell("Settings!B19").NumberFormat = 0  # as in an older workbook, where Excel makes a date of it
+    planner.type("Settings!B19", "1/11/2027")
+    found = read_book(source.read_inputs(pages(planner), ())).model
+    assert (found.products[0].max_price_change, found.price_reviews) == (0.03, ("Jan 11, 2027",))

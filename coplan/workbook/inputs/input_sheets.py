@@ -5,17 +5,18 @@ from dataclasses import replace
 from typing import Any
 
 from coplan.analysis import variants
+from coplan.analysis.inputs import Variation
 from coplan.errors import InputError, Problem
 from coplan.fields import Field
 from coplan.model.checks import MAX_PERIODS, MAX_PRODUCT_PERIODS
 from coplan.model.inputs import PRICE_RULES, SUBJECTS
 from coplan.schema import FORMAT_VERSION
 from coplan.workbook import layout
+from coplan.workbook.as_typed import as_typed
 from coplan.workbook.document import Document
 from coplan.workbook.inputs.names import check_names
 from coplan.workbook.inputs.start_sheet import start_sheet
-from coplan.workbook.price_cells import rule_cell
-from coplan.workbook.reading.fitted import as_typed
+from coplan.workbook.price_cells import SHARES, rule_cell
 from coplan.workbook.reading.table import mentions_total
 from coplan.workbook.shared_rules import NONE, divided
 from coplan.workbook.sheet import HEADER, HEADING, INPUT, NOTE, Area, Content, Sheet, Style, Validation
@@ -192,7 +193,7 @@ def _what_if(document: Document | None) -> Sheet:
         (item, item.label, [variation.item for variation in variations]),
     ]
     for n in range(max([_WHAT_IF_VALUES, *(len(variation.values) for variation in variations)])):
-        columns.append((values, f"Value {n + 1}", [v.values[n] if n < len(v.values) else None for v in variations]))
+        columns.append((values, f"Value {n + 1}", [_what_if_value(variation, n) for variation in variations]))
     sheet = _table(layout.WHAT_IF, columns, max(2 - len(variations), 0))
     count, common = (
         len(columns) - 2,
@@ -206,6 +207,12 @@ def _what_if(document: Document | None) -> Sheet:
         Validation(Area(1, 2, 2, count), values.label, values.help),
     ]
     return sheet
+
+
+def _what_if_value(variation: Variation, n: int) -> Content:
+    value = variation.values[n] if n < len(variation.values) else None
+    is_share = variation.field in SHARES and not isinstance(value, str)
+    return rule_cell(variants.FIELDS[variation.field], value) if is_share else value
 
 
 def _history(document: Document | None) -> Sheet:
@@ -229,7 +236,7 @@ def _table(name: str, columns: Sequence[Column], spare: int, dividers: Collectio
         least = 18 if column == 0 else max(12, len(header) + 1)
         sheet.widths.append((column, 1, _width(values, least)))
         sheet.styles.append((Area(0, column), words or _RIGHT))
-        sheet.styles.append((Area(1, column, height), words or _rule_style(field) or _number_style(values)))
+        sheet.styles.append((Area(1, column, height), words or _figure_style(field, values)))
         sheet.validations.append(Validation(Area(0, column), field.header, field.help))
         explained = replace(field, help=field.help + _ROW_RULE_HELP) if field.name in PRICE_RULES else field
         sheet.validations.append(_validation(Area(1, column, height + VALIDATED), explained))
@@ -247,8 +254,9 @@ def _validation(area: Area, field: Field) -> Validation:
     return Validation(area, field.header, field.help + blank, error, least=field.least, most=field.below)
 
 
-def _rule_style(field: Field) -> Style | None:
-    return Style(number_format=_FORMATS[field.name], align="right") if field.name in _FORMATS else None
+def _figure_style(field: Field, values: Sequence[Content]) -> Style:
+    style = Style(number_format=_FORMATS[field.name]) if field.name in _FORMATS else _number_style(values)
+    return replace(style, align="right") if field.name in PRICE_RULES else style  # "none" lines up with the numbers
 
 
 def _number_style(values: Sequence[Content]) -> Style:

@@ -14,7 +14,7 @@ from coplan.names import key, letters
 from coplan.timeline.labels import length_of
 from coplan.workbook import cells
 from coplan.workbook.grid import Value
-from coplan.workbook.layout import CONFIRMED, CROSS_EFFECTS, PRICE_SETTINGS, PRODUCT_FIELDS, Headers
+from coplan.workbook.layout import CONFIRMED, CROSS_EFFECTS, PRICE_SETTINGS, PRODUCT_FIELDS, PRODUCTS, SETTINGS, Headers
 from coplan.workbook.price_cells import says_none
 from coplan.workbook.price_lists import is_divided, is_price_list
 from coplan.workbook.reading.table import Table
@@ -28,8 +28,13 @@ _ALSO_CALLED = {  # too common in other senses to be read unasked
     "receipts": r"intransit|onorder|receipt",
     "backlog_cost": r"backordercosts?",
     "stock_shortfall_cost": r"shortfallcosts?",
-    "price_step": r"price(increment|rounding)|rounding",
-    "price_list": r"priceladder",
+}
+_PRICE_RULES_ALSO_CALLED = {
+    "price_step": r"price(steps?|increments?|rounding)",
+    "price_list": r"price(points|ladders?)|allowedprices",
+    "price_reviews": r"pricereview(s|dates?|periods?)?",
+    "max_price_index": r"max(imum)?priceindex",
+    "cross_elasticity": r"cross(price)?(elasticit(y|ies)|effects?)",
 }
 
 
@@ -94,14 +99,23 @@ def _is_other_unit(remark: str, periods: Sequence[str]) -> bool:
 
 def header_hint(header: str) -> str:
     """For a column that is not read, a sentence on how to make it the rule that it seems to be."""
-    if re.fullmatch(r"cross(price)?(elasticit(y|ies)|effects?)", letters(header)):
-        return f' To plan with it, give a row for each pair of products on a sheet named "{CROSS_EFFECTS}".'
     for name, spellings in _ALSO_CALLED.items():
         if re.fullmatch(spellings, letters(header)):
             if name == "lead_time":
                 return ' To plan with it, give it in whole periods, under the header "Lead time (periods)".'
             return f' To plan with it, head it "{PRODUCT_FIELDS[name].label}".'
     return ""
+
+
+def price_hint(name: str) -> str | None:
+    """For a column or sheet that is not read, but is named like a rule of prices, where that rule belongs."""
+    rules = (rule for rule, spellings in _PRICE_RULES_ALSO_CALLED.items() if re.fullmatch(spellings, letters(name)))
+    if (rule := next(rules, None)) is None:
+        return None
+    if rule == "cross_elasticity":
+        return f'To plan with it, give a row for each pair of products on a sheet named "{CROSS_EFFECTS}".'
+    or_column = f", or a column of {PRODUCTS}" if rule in PRICE_RULES else ""
+    return f'To plan with it, enter it as "{_FIELDS[rule].label}" in a row of {SETTINGS}{or_column}.'
 
 
 def is_confirmed(name: str) -> bool:

@@ -1,6 +1,7 @@
 """The What if sheet."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from coplan.analysis import variants
@@ -11,8 +12,10 @@ from coplan.model import Model
 from coplan.names import key
 from coplan.workbook import cells
 from coplan.workbook.layout import RESOURCE_FIELDS, WHAT_IF_FIELDS, Headers
+from coplan.workbook.price_cells import SHARES, says_none
 from coplan.workbook.reading.read_items import Item
 from coplan.workbook.reading.read_periods import is_aside
+from coplan.workbook.reading.read_price_rules import read_rule
 from coplan.workbook.reading.table import Table
 
 _WHAT_IF_HEADERS = Headers(WHAT_IF_FIELDS.values())
@@ -79,6 +82,8 @@ def _item(table: Table, row: int, column: int, declared: Field, items: Mapping[s
 def _variation_value(table: Table, row: int, column: int, declared: Field) -> Any:
     """A percentage is a change, whether it is typed as text or is a number formatted as one."""
     value = table.at(row, column)
+    if declared.name in SHARES and not says_none(value):
+        return read_rule(table, row, column, declared)
     if (
         declared.kind not in ("choice", "flag")
         and cells.is_number(value)
@@ -94,7 +99,8 @@ def _checked(table: Table, row: int, column: int, declared: Field) -> Any:
     value = table.value(row, column, declared)
     if value is None and table.at(row, column) is not None:  # already noted
         return None
-    value, problems = declared.check(value)
+    one_number = replace(declared, kind="number") if declared.kind == "per_product" else declared
+    value, problems = one_number.check(value)
     for problem in problems:
         table.fault(row, column, problem.message, field=declared.name)
     return value

@@ -77,7 +77,11 @@ def read_products(
     for column in sorted(set(range(table.width)) - {*used, *own_columns}):
         header = table.text(table.top, column)
         misspelt = table.check_misspelt(column, PRODUCT_HEADERS, present)
-        if not misspelt and any(map(cells.is_number, table.filled_in(column))) and not mentions_total(header):
+        if misspelt or mentions_total(header) or not table.filled_in(column):
+            continue
+        if hint := namesakes.price_hint(header):
+            table.warn(table.top, column, f"{cells.quoted(header)} is not an input here, so it is not used. {hint}")
+        elif any(map(cells.is_number, table.filled_in(column))):
             what = f"{cells.quoted(header)} is not an input" if header else "This column has no header"
             table.warn(table.top, column, f"{what}, so its numbers are not used.{namesakes.header_hint(header)}")
     numeric = [c for c in used if c not in (found["name"], found.get("demand"), found.get("price_list"))]

@@ -72,6 +72,8 @@ def _holds_periods(table: Table, top: int, column: int, rows: Sequence[int]) -> 
     others = [text for c in range(table.width) if c != column and (text := table.text(top, c))]
     if not labels or _is_period(header) or any(map(_is_calendar, others)):
         return False
+    if len(others) == 1 and CORNERS.find(others[0]):  # names, and the values of one period that is called Year, say
+        return False
     if any(re.fullmatch("[0-9]{1,2}", text) for text in others):  # numbered periods run across
         return False
     if not is_period_header(header):

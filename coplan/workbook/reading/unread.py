@@ -10,6 +10,7 @@ from coplan.workbook import cells
 from coplan.workbook.grid import Book, Grid
 from coplan.workbook.layout import CROSS_EFFECTS, FORECAST, SEASONALITY, closest
 from coplan.workbook.limits import GLIMPSE_COLUMNS, GLIMPSE_ROWS
+from coplan.workbook.reading.namesakes import price_hint
 from coplan.workbook.reading.read_pairs import lists_pairs
 from coplan.workbook.reading.read_periods import TO_USE_FORECAST, period_labels
 
@@ -31,6 +32,9 @@ def unread_warnings(sheets: Book, products: Collection[str], periods: Sequence[s
                 f'This sheet lists cross effects, but it is not read. To use it, call it "{CROSS_EFFECTS}". '
                 'If it is only your own, start its name with "Note".'
             )
+            yield Problem(message, sheet=name)
+        elif (hint := price_hint(name)) and any(grid.rows):
+            message = f'This sheet is not read. {hint} If it is only your own, start its name with "Note".'
             yield Problem(message, sheet=name)
         elif _sounds_like_first_periods(name) and _names_a_product(grid, products):
             message = (

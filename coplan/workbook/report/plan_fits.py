@@ -15,6 +15,7 @@ from coplan.result import Result
 from coplan.schema import model_to_dict
 from coplan.timeline.seasons import seasons_of
 from coplan.wording import amount, brief, periods_text
+from coplan.workbook.as_typed import with_blank_pairs
 from coplan.workbook.document import Document
 from coplan.workbook.reading.fitted import curve_to_fit, history_for, plan_partners, today_prices_of
 
@@ -29,9 +30,6 @@ def fits_for_plan(document: Document, result: Result) -> tuple[Fit, dict[str, st
     history = history_for(document.history, document.model.periods, document.settings.history_period)
     entries = model_to_dict(document.model)["products"]
     today_prices = today_prices_of(entries)
-    for name, other in document.fitted_pairs:
-        entry = entries[numbers[key(name)]]
-        entry["cross_elasticity"] = {**entry["cross_elasticity"], other: None}
     for product in history.rows:
         j, rows = numbers.get(product), history.series(product)
         if j is None:
@@ -39,7 +37,7 @@ def fits_for_plan(document: Document, result: Result) -> tuple[Fit, dict[str, st
             uses[fits[-1].name] = "Not in plan"
             continue
         name, demand = products[j].name, curve_to_fit(products[j].demand)
-        partners = plan_partners(history, entries[j], today_prices)
+        partners = plan_partners(history, with_blank_pairs(entries[j], document), today_prices)
         fit = _fit_as_used(rows, demand, partners, products[j], name in document.fitted)
         fits.append(fit)
         uses[fit.name] = "Used" if name in document.fitted else "Typed instead"

@@ -16,10 +16,11 @@ from coplan.model import Model
 from coplan.model.checks import MAX_PRODUCT_PERIODS
 from coplan.schema import check_version, model_from_dict, unknown_fields
 from coplan.settings import Settings
+from coplan.workbook.as_typed import as_typed
 from coplan.workbook.document import Document
 from coplan.workbook.layout import HISTORY_FIELDS, WHAT_IF_FIELDS
 from coplan.workbook.limits import MAX_CELLS, MAX_NESTING, check_limit
-from coplan.workbook.reading.fitted import Filled, as_typed, fill_from_history
+from coplan.workbook.reading.fitted import Filled, fill_from_history
 from coplan.workbook.reading.read_analyses import MAX_VARIATIONS
 from coplan.workbook.reading.table import Findings
 
