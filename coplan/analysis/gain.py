@@ -20,6 +20,7 @@ _SHARE_OF_LIMIT = 0.1  # of the time limit, granted even where the plan has used
 _SHARE_OF_SEARCH = 0.5  # of the time that the plan took
 _USUAL_SECONDS = 2.0  # however quick the plan was
 _INTERRUPTED = "Not worked out, as the run was interrupted."
+_FIRM_SHARE = 0.5  # of the gain that was found, to be proven
 _SMALL_PERCENT = 1.0  # below this, a percentage needs two places
 
 
@@ -59,6 +60,11 @@ class Gain:
     @property
     def is_proven(self) -> bool:
         return self.least >= self.noise
+
+    @property
+    def can_be_split(self) -> bool:
+        """Whether its parts mean something. A poor plan at today's prices would make them the noise of its search."""
+        return self.is_proven and self.least >= _FIRM_SHARE * self.most
 
     @property
     def is_loss(self) -> bool:

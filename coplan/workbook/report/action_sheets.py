@@ -15,12 +15,15 @@ from coplan.workbook.sheet import MAX_ROWS, Area, Sheet, Style
 CHANGES_SHEETS = ("Price changes", "Price changes 2")  # as with Plan, the second is for what the first cannot hold
 ORDERS_SHEETS = ("Orders", "Orders 2")
 _LEAST_WIDTH = 12  # characters
+_FINER = 2  # more decimal places, where a free price moves by less than a cent
 
 
 def price_change_sheets(result: Result) -> list[Sheet]:
     plan, changes = result.plan, PriceChanges.of(result.plan)
-    places, units = planned_price_places(plan), places_for(plan.sales)
     move, effect = plan.price - changes.before, plan.demand - changes.demand_unchanged
+    places, units = planned_price_places(plan), places_for(plan.sales)
+    if (np.abs(move[changes.changed]).round(places + _FINER) < 10.0**-places).any():
+        places += _FINER
     price = figures(places, dash=False)
     columns = {
         "From": (changes.before, price),
@@ -65,7 +68,7 @@ def _lists(
     """A row for each `listed` cell of the (J, T) `columns`, after its `labels`. With none, there is only the header."""
     values = np.column_stack([values.T[listed.T] for values, _ in columns.values()])
     label_width = text_width({text for _, *texts in labels for text in texts}, _LEAST_WIDTH)
-    width = figure_width(values, places, text_width(columns, _LEAST_WIDTH))
+    width = figure_width(values, places, _LEAST_WIDTH)
     most, sheets = MAX_ROWS - 1, []
     for name, first in zip(names, range(0, max(len(labels), 1), most), strict=False):
         part = slice(first, first + most)

@@ -48,8 +48,7 @@ def _largest(sizes: Array, most: int) -> list[int]:
 
 
 def gains(gain: Gain | str) -> Picture | None:
-    """Only of a gain that is proven: the parts of any other are the noise of two searches."""
-    if isinstance(gain, str) or not gain.is_proven:
+    if isinstance(gain, str) or not gain.can_be_split:
         return None
     parts, products = gain.by_product, gain.result.model.products
     shown = sorted(_largest(np.abs(parts), _MOST_GAINS), key=lambda j: -parts[j])

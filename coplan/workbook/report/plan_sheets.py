@@ -21,7 +21,9 @@ CHANGE_COST, CROSS_DEMAND = "Price change cost", "Demand from others' prices"  #
 
 Column = tuple[Array, int | None]  # values, and their decimal places; None for a percentage
 
-_CENTS, _MOST_PRICE_PLACES = 2, 9
+_CENTS, _MOST_POINT_PLACES = 2, 8
+_MOST_TYPED_PLACES = 4  # a price today that has more is an average, and no price point
+_WIDEST_HEADER = 18  # characters; a longer one takes two lines
 
 
 def price_places(prices: Array) -> int:
@@ -33,11 +35,16 @@ def planned_price_places(plan: Plan) -> int:
     """Enough to show every price point in full, so that 1.295 is never read as 1.30."""
     data = plan.data
     has_points = (data.price_step > 0) | ~np.isnan(data.price_list).all(axis=1)
-    points = np.unique(np.nan_to_num(plan.price[has_points]))
-    for places in range(price_places(plan.price), _MOST_PRICE_PLACES):
-        if np.allclose(points.round(places), points, rtol=SAME_PRICE, atol=0):
-            return places
-    return price_places(plan.price)  # steps such as a third, which no number of places would show
+    price, today = plan.price[has_points], data.today_price[has_points, None]
+    points = _places_showing(price[price != today], _MOST_POINT_PLACES)
+    return max(price_places(plan.price), points, _places_showing(today, _MOST_TYPED_PLACES))
+
+
+def _places_showing(prices: Array, most: int) -> int:
+    """The fewest that show all of `prices` in full; 0 if even `most` do not, as with thirds."""
+    prices = np.unique(np.nan_to_num(prices))
+    enough = (n for n in range(most + 1) if np.allclose(prices.round(n), prices, rtol=SAME_PRICE, atol=0))
+    return next(enough, 0)
 
 
 def product_sheets(result: Result) -> list[Sheet]:
@@ -133,7 +140,7 @@ def _long_table(name: str, owner: str, items: list[str], periods: Sequence[str],
     for left, (header, (values, places)) in enumerate(columns.items(), 2):
         style = Style(number_format="0.0%", align="right") if places is None else figures(places, header != "Price")
         sheet.styles.append((Area(1, left, len(labels)), style))
-        sheet.widths.append((left, 1, figure_width(values, places or 0, text_width([header], 11))))
+        sheet.widths.append((left, 1, figure_width(values, places or 0, text_width([header], 11, _WIDEST_HEADER))))
     return sheet
 
 

@@ -136,7 +136,10 @@ def _set_up_printing(page: Worksheet, sheet: Sheet) -> None:
         page.set_portrait()
     else:
         page.set_landscape()
-    page.set_margins(left=0.5, right=0.5, top=0.5, bottom=0.6)
+    is_table = any(sheet.freeze)  # which has no title of its own
+    page.set_margins(left=0.5, right=0.5, top=0.7 if is_table else 0.5, bottom=0.6)
+    if is_table:
+        page.set_header("&L&14&B&A")
     page.set_footer("&C&A, page &P of &N")
     if area:
         page.print_area(*_corners(area))

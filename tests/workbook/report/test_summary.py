@@ -123,6 +123,12 @@ def test_a_gain_that_is_not_proven_is_not_split_or_drawn():
     assert "moves" not in text_of(sheet) and not any("Gain" in chart.title for chart in sheet.charts)
 
 
+def test_a_gain_that_is_mostly_in_doubt_is_stated_but_not_split():
+    sheet = summary(packs(), gain=Gain(packs(), packs_today(bound=2400, status="time_limit")))
+    assert row_of(sheet, "Profit")[1].startswith("At least 7.00 (0.29%) more")
+    assert "A longer time limit" in text_of(sheet) and "1. Large" not in text_of(sheet)
+
+
 @pytest.mark.parametrize(("bound", "words"), [(2325, "breaks a limit or rule"), (2500, "gap hides a better one")])
 def test_a_plan_that_earns_less_than_todays_prices_says_so(bound, words):
     poorer = packs_today(bound=bound)

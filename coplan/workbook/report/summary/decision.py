@@ -31,7 +31,7 @@ def add_decision(sheet: Sheet, result: Result, gain: Gain | str) -> int:
         if places is not None:
             sheet.styles.append((Area(row, 1), lead_figure(places)))
     top += len(lines) + 1
-    return add_moves(sheet, gain, top) + 1 if isinstance(gain, Gain) and gain.is_proven else top
+    return add_moves(sheet, gain, top) + 1 if isinstance(gain, Gain) and gain.can_be_split else top
 
 
 def add_charts(sheet: Sheet, result: Result, gain: Gain | str, top: int) -> None:
@@ -49,7 +49,10 @@ def _today(gain: Gain | str) -> list[Line]:
         return [([label, gain], None)]
     words = f"is the best profit found with today's prices kept. {_verdict(gain)}".strip()
     lines: list[Line] = [([label, gain.today.profit, words], gain.places)]
-    return lines + [([None, None, caveat], None) for caveat in gain.caveats]
+    notes = list(gain.caveats)
+    if gain.today.status == "time_limit" and not (gain.can_be_split or gain.is_loss):
+        notes.append("A longer time limit would narrow that, and may show which moves bring a gain.")
+    return lines + [([None, None, note], None) for note in notes]
 
 
 def _verdict(gain: Gain) -> str:
