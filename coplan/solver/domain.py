@@ -15,6 +15,7 @@ from coplan.solver.pricing.proven_response import proven_response
 from coplan.solver.pricing.response import Cells, Response
 from coplan.solver.rules.capacity import typical_load
 from coplan.solver.setups import NO_SETUP, OPEN, SETUP
+from coplan.solver.tied.ranges import Ties
 
 
 class Domain:
@@ -24,9 +25,12 @@ class Domain:
     bound, and plans are still priced as given.
     """
 
+    ties: Ties  # only if it `has_ties`
+
     def __init__(self, data: Arrays) -> None:
         self.data = self.given = data
         self.shape = data.shape
+        self.has_ties = bool(data.tied.any())
         self.terms = terms = rules.terms_of(data)
         lot_fits = terms.most_lot >= terms.least_lot * (1 - tuning.ROUNDING)
         output = np.where(lot_fits, terms.most_lot, 0.0)
@@ -34,8 +38,10 @@ class Domain:
         self.most_spend = ranges.most_spend(data, terms, supply)
         self.advertised: Bools = np.asarray(self.most_spend.any(axis=1))
         self._set_prices(supply)
-        most_sales = np.maximum(np.minimum(data.demand(self.low, self.most_spend), supply), terms.orders)
-        self.most_sales = most_sales * (self.seasonality > 0)
+        if self.has_ties:
+            supply = np.minimum(supply, self.ties.most_useful_sales(self.most_spend))
+        most_sales = np.minimum(data.demand(self.low, self.most_spend, terms.most_shift), supply)
+        self.most_sales = np.maximum(most_sales, terms.orders) * (self.seasonality > 0)
         most_backlog = tuning.RANGE_SLACK * np.cumsum(self.most_sales, axis=1)
         terms.least_stock = np.maximum(terms.least_stock, -most_backlog)
         self._set_lots(output)
@@ -50,7 +56,7 @@ class Domain:
         one_price = terms.one_price[:, None]
         is_free = terms.price_is_free[:, None]
         with np.errstate(over="ignore"):
-            live = data.demand(np.maximum(terms.floor, tuning.TINY), self.most_spend) > 0
+            live = data.demand(np.maximum(terms.floor, tuning.TINY), self.most_spend, terms.most_shift) > 0
         self.most_spend = self.most_spend * live
 
         top = ranges.price_for(data, terms.orders, self.lift(self.most_spend))  # orders are missed above it
@@ -72,6 +78,10 @@ class Domain:
         self.most_spend *= ~idle
         self.low: Floats = np.where(idle & is_free, any_price, low)
         self.high: Floats = np.where(idle & is_free, any_price, high)
+        if self.has_ties:
+            self.ties = Ties(data, terms, supply, self.most_spend)
+            self.low = np.where(is_free, self.low, self.ties.reach.low)
+            self.high = np.where(is_free, self.high, self.ties.reach.high)
 
     def _set_lots(self, output: Floats) -> None:
         """Set `most_lot`, above which a lot could be cut at no loss, and which setups are possible."""
@@ -127,6 +137,7 @@ class Domain:
             unit_cost=np.minimum(data.unit_cost, for_a_unit),
             holding_cost=np.minimum(data.holding_cost, for_a_unit),
             setup_cost=np.minimum(data.setup_cost, for_a_setup),
+            price_change_cost=np.minimum(data.price_change_cost, for_a_setup[:, 0]),
             backlog_cost=np.minimum(data.backlog_cost, for_a_unit),
             stock_shortfall_cost=np.minimum(data.stock_shortfall_cost, for_a_unit),
         )
@@ -198,7 +209,17 @@ class Domain:
         least = np.zeros(self.shape)
         for rows, cells in self.groups:
             least[rows] = cells.least_sales
+        if self.has_ties and not self.data.allow_lost_sales:
+            at_top = self.data.demand(self.high, 0.0, self.terms.least_shift) * ~self.ties.open_top
+            least = np.where(self.data.tied[:, None], np.maximum(at_top, self.terms.orders), least)
         return np.where(least > tuning.NO_ROOM * self.most_sales, least, 0.0)
+
+    @cached_property
+    def most_volume(self) -> Floats:
+        """(J,) where an endless curve can be cut off, as no more could be sold. It is inf for any other."""
+        needed = self.most_sales / np.where(self.seasonality > 0, self.seasonality, np.inf) - self.terms.least_shift
+        most = np.maximum(needed.max(axis=1), tuning.ROUNDING * self.quantity)
+        return np.where(self.ties.endless & self.data.allow_lost_sales, most, np.inf)
 
     @cached_property
     def budget_binds(self) -> bool:

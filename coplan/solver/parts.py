@@ -1,4 +1,4 @@
-"""The parts of a plant that share no resource and no budget. Each is solved alone, and their plans are joined."""
+"""The parts of a plant that share no resource, budget, price index or family. Each is solved alone."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -31,7 +31,7 @@ class Part(NamedTuple):
 
 def split(data: Arrays) -> list[Part]:
     """Past a workable number, the smallest parts are lumped together."""
-    label = np.arange(data.shape[0])
+    label = families(data)
     for tied in _ties(data):
         joined = np.isin(label, label[tied])
         label[joined] = label[joined].min(initial=len(label))
@@ -46,9 +46,18 @@ def split(data: Arrays) -> list[Part]:
     return [_part(data, products) for products in groups]
 
 
+def families(data: Arrays) -> Ints:
+    """(J,) for each product, the first of those that cross effects join it to."""
+    label = np.arange(data.shape[0])
+    for j, column in np.argwhere(data.cross_slope):
+        pair = label[[j, data.partner[j, column]]]
+        label[label == pair.max()] = pair.min()
+    return label
+
+
 def _ties(data: Arrays) -> list[Bools]:
     """Sets of products that must be planned together."""
-    ties = list(data.uses)
+    ties = [*data.uses, data.index_weight > 0]
     if np.isfinite(data.ad_budget):
         ties.append((data.ad_effect > 0) | np.any(data.locked_advertising > 0, axis=1))
     return ties

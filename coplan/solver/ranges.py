@@ -11,6 +11,7 @@ import numpy as np
 from coplan.errors import InputError
 from coplan.model.arrays import Arrays
 from coplan.model.curves import Curve
+from coplan.model.price_points import PricePoints
 from coplan.plan import TOLERANCE
 from coplan.shapes import Bools, Floats, Ints, Numbers
 from coplan.solver import tuning
@@ -58,10 +59,27 @@ def _too_cheap(data: Arrays, terms: Terms, cost: Floats) -> Floats:
         endless = np.isinf(data.demand(np.zeros(data.shape), 0.0)).any(axis=1, keepdims=True)
     lowest_needed = np.minimum(np.minimum(cost, terms.ceiling), price_for(data, forced_sales(terms)))
     far_below_cost = tuning.FAR_BELOW_COST * np.where(data.allow_lost_sales | endless, lowest_needed, 0.0)
-    return np.where(stepped, np.where(terms.one_price[:, None], far_below_cost, np.minimum(best, a_step_more)), best)
+    return np.where(
+        stepped,
+        np.where((terms.one_price | ~terms.price_is_free)[:, None], far_below_cost, np.minimum(best, a_step_more)),
+        best,
+    )
 
 
 def lowest_price(data: Arrays, terms: Terms, supply: Floats) -> Floats:
+    """For the prices that are free."""
+    low = _too_low(data, terms, supply)
+    low[terms.one_price] = low[terms.one_price].min(axis=1, keepdims=True)
+    low[~terms.price_is_free] = 0.0
+    return np.maximum(low, terms.floor)
+
+
+def lowest_shared_price(data: Arrays, terms: Terms, supply: Floats) -> Floats:
+    """(J,) a price that is too low in every period."""
+    return _too_low(data, terms, supply).min(axis=1)
+
+
+def _too_low(data: Arrays, terms: Terms, supply: Floats) -> Floats:
     """Below this a rise in price pays, as it loses only units that do not exist or cost more than they earn."""
     forced = forced_sales(terms)
     cost = terms.cheapest(data.unit_cost, data.holding_cost)
@@ -76,10 +94,7 @@ def lowest_price(data: Arrays, terms: Terms, supply: Floats) -> Floats:
         premium = data.capacity_use[resource, :, None] * overtime_cost
         beyond_regular = price_for(data, forced + terms.usable(terms.on_arrival(regular)))
         low = np.maximum(low, np.minimum(_too_cheap(data, terms, cost + premium), beyond_regular))
-    low = np.where(data.seasonality > 0, low, np.inf)
-    low[terms.one_price] = low[terms.one_price].min(axis=1, keepdims=True)
-    low[~terms.price_is_free] = 0.0
-    return np.maximum(low / tuning.RANGE_SLACK, terms.floor)
+    return np.where(data.seasonality > 0, low, np.inf) / tuning.RANGE_SLACK
 
 
 def free_budget(data: Arrays, terms: Terms) -> float:
@@ -105,6 +120,14 @@ def most_spend(data: Arrays, terms: Terms, supply: Floats) -> Floats:
     return spend
 
 
+def _past_the_choke(data: Arrays, terms: Terms, rows: Ints, curve: Curve) -> Floats:
+    """A price point to which all of a tied product's higher prices can be cut, and at which it sells nothing."""
+    if not (curve.straight and data.tied[rows].any()):
+        return terms.floor[rows]
+    needed = np.fmax(terms.floor[rows].max(axis=1), data.today_price[rows])[:, None]
+    return np.minimum(PricePoints(data, rows).up(np.maximum(needed, curve.price(0.0))), terms.ceiling[rows])
+
+
 class _Advertised:
     """The advertised products with one form of curve."""
 
@@ -127,6 +150,10 @@ class _Advertised:
         has_stock_limit = np.isfinite(terms.most_stock[rows]).any(axis=1, keepdims=True)
         self.must_sell = np.where(has_stock_limit, forced, terms.orders[rows])
         self.is_free = terms.price_is_free[rows, None]
+        self.least_shift = terms.least_shift[rows]
+        self.most_shift = terms.most_shift[rows]
+        self.crossed = data.crossed[rows, None]
+        self.fallback_price = np.where(self.is_free, self.floor, _past_the_choke(data, terms, rows, curve))
         self.moves_alone = self.is_free & ~terms.one_price[rows, None]
 
     def spend_for(self, lift: Floats) -> Floats:
@@ -136,16 +163,17 @@ class _Advertised:
         most: Floats = np.full(cost.shape, self.budget)
         top: Floats = self.ceiling
         if self.curve.straight:
-            most = np.minimum(most, np.where(self.is_free, self._break_even(), np.inf))
+            most = np.minimum(most, np.where(self.crossed, np.inf, self._break_even()))
         if self.curve.reaches_zero:
-            choke = self.curve.price(-self.delta * most**self.r)
+            choke = self.curve.price(-self.delta * most**self.r - self.most_shift)
             top = np.minimum(top, np.maximum(choke, self.floor))
         if self.curve.straight:
             most = np.minimum(most, np.where(self.moves_alone, self._beaten_by_a_price_cut(), np.inf))
         paying: Floats = (self.gamma * self.delta * self.r * np.maximum(top - cost, 0.0)) ** (1 / (1 - self.r))
         paying = self.spend_for(self.delta * paying**self.r + self.step / self.gamma)
-        needed = self.spend_for(self.forced / self.gamma - self.curve.volume(top))
-        saturated = self.spend_for(self.supply / self.gamma - self.curve.volume(top))
+        least_volume = self.curve.volume(top) + self.least_shift
+        needed = self.spend_for(self.forced / self.gamma - least_volume)
+        saturated = self.spend_for(self.supply / self.gamma - least_volume)
         useful: Floats = tuning.RANGE_SLACK * np.minimum(np.maximum(paying, needed), saturated)
         useful = np.minimum(useful, most)
         # With whole lots, a spend can be cut only by a step's worth, which must not take it below the minimum.
@@ -160,8 +188,8 @@ class _Advertised:
         """Where the minimum spend is more than the cell could earn with it, and what must be sold sells without it."""
         top: Floats = self.ceiling
         if self.curve.reaches_zero:
-            top = np.minimum(top, np.maximum(self.curve.price(-lift), self.floor))
-        at_floor = self.curve.volume(np.maximum(self.floor, tuning.TINY))
+            top = np.minimum(top, np.maximum(self.curve.price(-lift - self.most_shift), self.floor))
+        at_floor = self.curve.volume(np.maximum(self.floor, tuning.TINY)) + self.most_shift
         most_sales = np.minimum(self.supply, self.gamma * np.maximum(at_floor + lift, 0.0))
         sells_anyway = (self.must_sell == 0) | (self.moves_alone & (self.gamma * at_floor >= self.must_sell))
         return sells_anyway & (most_sales * (top + self.holding_for_good) < self.least)
@@ -190,7 +218,7 @@ class _Advertised:
         revenue = np.minimum(np.maximum(revenue_if_capped, revenue_if_not), gamma.max(axis=1, keepdims=True) * peak)
         earned = revenue - spend[:, :-1]  # the most, over each step of the grid
 
-        least_lift = self.selling * self.forced / self.gamma + np.maximum(beta * self.floor - alpha, 0.0)
+        least_lift = self.selling * self.forced / self.gamma + np.maximum(beta * self.fallback_price - alpha, 0.0)
         to_move_forced = np.maximum(self.spend_for(least_lift), self.least) * (self.forced > 0)
         unavoidable = np.where(np.isnan(self.given), to_move_forced, self.given)
         stake = unavoidable.sum(axis=1, keepdims=True) + gamma.shape[1] * earned.max(axis=1, keepdims=True)

@@ -40,7 +40,7 @@ class Steps:
         self.earlier = None if earlier is None else as_solution(domain, earlier)
         self.planner = Planner(domain, record)
         self.cells = domain.seasonality.size
-        self.prices_given = not np.any((domain.low < domain.high) | (domain.most_spend > 0))
+        self.prices_given = not (domain.has_ties or np.any((domain.low < domain.high) | (domain.most_spend > 0)))
         most_cells = tuning.LARGE_CELLS_AT_GIVEN_PRICES if self.prices_given else tuning.LARGE_CELLS
         self.suits_master = self.cells <= most_cells
         self.runs: runs.Runs | None = None
@@ -116,7 +116,7 @@ class Steps:
         if self.diagnosis.impossible:
             record.prove(-np.inf, "diagnosis")
         elif self.diagnosis.setup is not None:
-            draft = draft_for(self.domain, self.diagnosis.setup, self.rough.worth)
+            draft = draft_for(self.domain, self.diagnosis.setup, self.rough.worth, tied_price=self.diagnosis.tied_price)
             self.planner.try_draft(replace(draft, lots=self.diagnosis.lots))
 
     def _by_outer_approximation(self) -> None:

@@ -33,6 +33,8 @@ class Terms:
     ceiling: Floats
     one_price: Bools  # (J,) whether all periods share a price
     price_is_free: Bools  # (J,) whether a price may move by itself and by any amount, within its floor and ceiling
+    least_shift: Floats  # what the other products' prices add to f
+    most_shift: Floats
     least_spend: Floats  # in a period with any advertising
     given_spend: Floats  # NaN where the spend is to be chosen
 
@@ -61,6 +63,8 @@ class Terms:
             ceiling=table(np.inf),
             one_price=np.zeros(products, dtype=bool),
             price_is_free=np.ones(products, dtype=bool),
+            least_shift=table(0.0),
+            most_shift=table(0.0),
             least_spend=table(0.0),
             given_spend=table(np.nan),
         )

@@ -251,6 +251,29 @@ SHARED_PRICE_LIFTS = 3
 SAME_LIFT = 1e-4
 NEGLIGIBLE_LIFT = 1e-6
 
+# ---- Tied prices ------------------------------------------------------------------------------------------------
+
+NEARLY_FREE = 1e-7  # of today's price: a lower one eases the index by less than the audit can tell
+FLOODED_MARKET = 1e4  # times today's volume: no plan is taken to sell more, just to meet the index
+OPEN_TOP = 50  # times a likely price: a wider range would spoil the scaling
+DRIED_UP_MARKET = 1e-7  # of the volume at a likely price
+BEYOND_THE_TOP = (1, 3, 10, 100, 1e4)  # times an open top
+SELLING_SLACK = 1e-6  # a price this near to one that sells enough may still pass the audit
+LEAST_PAID_CHANGE = 2e-5  # a smaller change in a wish is a solver's noise
+MOST_INDEX_CUTS = 30
+CUT_PER_EXCESS = 2  # so that about half of the prices that can take any value are cut
+LEAST_PRICE_BEND = 0.2  # of −f′, where profit is straight in the price or bends the wrong way
+CROSS_CURVATURE = 0.5  # of what would be sure to keep the primal's steps from overshooting
+FINEST_WHOLE_STEP = 1e-5
+MOST_FIRST_POINTS = 16  # with no more price points than this, each is a knot from the start
+FIRST_EVEN_KNOTS = 4
+FAR_KNOT_RATIO = 1.7
+LOWEST_FAR_KNOT = 0.05  # of the highest price
+FIRST_PRICE_KNOTS = (0.02, 0.07)  # to each side of the known price
+NEAR_PRICE_KNOTS = (0.5,)  # and of a plan's, times the square root of the gap
+FIRST_TIED_CUTS = (-0.08, -0.03, 0.0, 0.03, 0.08)  # about the known prices
+CUT_KNOTS = (5e-4, 200, 72)  # first, last and count, to each side of a cut's price
+
 # ---- MILP solvers -----------------------------------------------------------------------------------------------
 
 COST_UNIT = 0.01  # costs are scaled to about 100, as HiGHS's tolerances on them are absolute
@@ -281,6 +304,7 @@ PLAIN_BRANCHING = _NO_HEURISTICS | {"mip_allow_restart": False, "mip_pool_soft_l
 BLAME = {
     "locked_production": 0.01,
     "capacity": 1.0,
+    "max_price_index": 30.0,
     "ad_budget": 30.0,
     "min_lot": 1e2,
     "max_stock": 3e2,

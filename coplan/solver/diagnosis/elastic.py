@@ -10,8 +10,9 @@ from coplan.model.arrays import Arrays
 from coplan.shapes import Bools, Floats
 from coplan.solver import ranges, rules, tuning
 from coplan.solver.diagnosis.screen import listed, sales_limits
+from coplan.solver.diagnosis.tied import TiedVolumes
 from coplan.solver.program.adapter import Enough, minimise
-from coplan.solver.program.factory import Factory
+from coplan.solver.program.factory import Factory, Prices
 from coplan.solver.program.linear import Linear, total
 from coplan.solver.program.program import Program
 from coplan.solver.program.spend import Campaign, add_spend
@@ -25,6 +26,7 @@ class Diagnosis(NamedTuple):
     shortfalls: list[Shortfall]
     setup: Bools | None  # (J, T) setups that seem to allow a plan
     lots: Floats | None = None
+    tied_price: Floats | None = None
 
 
 def diagnose(data: Arrays, solver: str, record: Record, firm: str | None = None) -> Diagnosis:
@@ -34,13 +36,15 @@ def diagnose(data: Arrays, solver: str, record: Record, firm: str | None = None)
     """
     known_lifts: list[Floats] = []
     enough = Enough(tuning.NEGLIGIBLE_BLAME / 10, tuning.BLAME_SHARE)
+    tied = TiedVolumes(data) if data.tied.any() and data.seasonality.size <= tuning.LARGE_CELLS else None
     for _ in range(tuning.MOST_DIAGNOSIS_ROUNDS):
-        elastic = _Elastic(data, known_lifts, firm)
+        elastic = _Elastic(data, known_lifts, firm, tied)
         bound, x = minimise(elastic.program, total(elastic.blame), tuning.COST_UNIT, enough, solver, record)
         if x is None:
             record.tick()
             return Diagnosis(False, [], None)
-        if not elastic.underpays(x) or record.remaining < tuning.LAST_ROUND_SECONDS:
+        is_off_a_curve = tied is not None and tied.refine(x)
+        if not (elastic.underpays(x) or is_off_a_curve) or record.remaining < tuning.LAST_ROUND_SECONDS:
             break
         known_lifts.append(elastic.lift.value(x))
     assert x is not None
@@ -50,14 +54,17 @@ def diagnose(data: Arrays, solver: str, record: Record, firm: str | None = None)
         shortfalls += listed(field, amounts, amounts > tuning.NEGLIGIBLE_LEEWAY * unit)
     setup = elastic.factory.setup.value(x).round() > 0
     impossible = bound > tuning.NEGLIGIBLE_BLAME and elastic.covers_all_plans
-    return Diagnosis(impossible, shortfalls, setup, elastic.factory.production.value(x))
+    tied_price = tied.prices.price.value(x) if tied else None
+    return Diagnosis(impossible, shortfalls, setup, elastic.factory.production.value(x), tied_price)
 
 
 class _Elastic:
     """It has no money in it but the budget."""
 
-    def __init__(self, data: Arrays, known_lifts: list[Floats], firm: str | None) -> None:
+    def __init__(self, data: Arrays, known_lifts: list[Floats], firm: str | None, tied: TiedVolumes | None) -> None:
         self.firm = firm
+        self.tied = tied
+        self.prices: Prices | None = None
         self.data = data
         self.terms = terms = rules.terms_of(data)
         self.program = program = Program()
@@ -76,6 +83,7 @@ class _Elastic:
         most_lot = np.maximum(useful[:, None] + terms.lot_step, terms.least_lot)
         self.factory = Factory(program, data, self.quantity, np.ones(data.shape[0]), self._leeway)
         self.factory.add_flows(terms, sales, np.full(data.shape, OPEN), most_lot)
+        self.factory.prices = self.prices
         rules.add_rows(self.factory)
         if self.spend.varies.any() and math.isfinite(data.ad_budget):
             leeway = self._leeway("ad_budget", np.array([[data.ad_budget]]), np.array([[True]]))
@@ -100,18 +108,24 @@ class _Elastic:
         for rows, curve in data.curves():
             at_floor[rows] = curve.volume(np.maximum(terms.floor[rows], tuning.TINY))
             at_ceiling[rows] = curve.volume(terms.ceiling[rows])
+        at_floor += terms.most_shift
+        at_ceiling += terms.least_shift
         # A price beyond the one that ends demand is of use only to offset the lift of a minimum spend.
         least = np.maximum(at_ceiling, np.minimum(at_floor, 0.0) - effect * terms.least_spend**exponent)
         most = np.maximum(np.minimum(at_floor, needed.max(axis=1, keepdims=True)), least)
         # One price must bring every period's sales to whole lots, which may take any volume.
-        is_tied = (terms.one_price & (not data.allow_lost_sales))[:, None] & (terms.lot_step > 0)
-        is_tied &= np.isfinite(terms.most_stock).any(axis=1, keepdims=True)
+        is_bound = (terms.one_price & (not data.allow_lost_sales))[:, None] & (terms.lot_step > 0)
+        is_bound &= np.isfinite(terms.most_stock).any(axis=1, keepdims=True)
         widest = np.minimum(at_floor, tuning.WIDEST_TIED_VOLUME * most)
-        most = np.where(is_tied, np.maximum(widest, most), most)
-        self.covers_all_plans = not np.any(is_tied & (widest < at_floor))
+        most = np.where(is_bound, np.maximum(widest, most), most)
+        self.covers_all_plans = not np.any(is_bound & (widest < at_floor))
+        if self.tied:
+            least, most = np.where(data.tied[:, None], (self.tied.least, self.tied.most), (least, most))
         unit = self.quantity[:, None] / np.where(gamma.any(axis=1), gamma.mean(axis=1), 1.0)[:, None]
         volume = program.number(unit, least, most)
         program.equal(volume, volume[:, :1], terms.one_price[:, None] & (np.arange(data.shape[1]) > 0))
+        if self.tied:
+            self.prices = self.tied.add_to(program, volume)
 
         must_spend = (effect > 0) & (terms.given_spend > 0)
         helps = (effect > 0) & (needed > np.maximum(least, 0.0)) & np.isnan(terms.given_spend)

@@ -12,10 +12,11 @@ from coplan.solver.terms import Terms
 
 def sales_limits(data: Arrays, terms: Terms) -> tuple[Floats, Floats]:
     """(J, T) the least that must be sold, and the most that can be."""
-    least = np.where(data.allow_lost_sales, 0.0, data.demand(terms.ceiling, np.nan_to_num(terms.given_spend)))
+    at_ceiling = data.demand(terms.ceiling, np.nan_to_num(terms.given_spend), terms.least_shift)
+    least = np.where(data.allow_lost_sales, 0.0, at_ceiling)
     with np.errstate(over="ignore"):
         spend = np.where(np.isnan(terms.given_spend), min(data.ad_budget, tuning.ENDLESS_SPEND), terms.given_spend)
-        most = data.demand(np.maximum(terms.floor, tuning.TINY), spend)
+        most = data.demand(np.maximum(terms.floor, tuning.TINY), spend, terms.most_shift)
     return np.maximum(least, terms.orders), np.minimum(most, 1 / tuning.TINY)
 
 

@@ -14,8 +14,13 @@ from coplan.solver.solution import Solution
 def first_bound(domain: Domain) -> float:
     """The profit with free setups and no limit on capacity, stock or the budget."""
     cost = domain.cheapest
-    earned = domain.proven_response(cost, 1.0, precision=1.0).value.sum()
-    return float(earned + np.sum(domain.terms.inflow * cost))
+    earned = domain.proven_response(cost, 1.0, precision=1.0).value
+    if domain.has_ties:  # a best response knows of no shift, and of no price above its range
+        high = np.where(domain.data.tied[:, None], domain.high, 0.0)
+        beyond = np.where(domain.ties.open_top, high * domain.data.demand(domain.high, 0.0), 0.0)
+        earned = np.where(domain.data.crossed[:, None], np.maximum(high - cost, 0.0) * domain.most_sales, earned)
+        earned = np.where(domain.ties.open_top, np.maximum(earned, beyond), earned)
+    return float(earned.sum() + np.sum(domain.terms.inflow * cost))
 
 
 def worst_profit(domain: Domain) -> float:
@@ -25,6 +30,7 @@ def worst_profit(domain: Domain) -> float:
     products = data.unit_cost * lots + data.holding_cost * stock + data.setup_cost + domain.most_spend
     most_backlog = np.maximum(-domain.terms.least_stock, 0.0)
     products += (data.backlog_cost + data.stock_shortfall_cost) * (most_backlog + data.target_stock) + domain.sunk_cost
+    products += data.price_change_cost[:, None]
     used = data.capacity_use @ lots + data.setup_time.sum(axis=1, keepdims=True)
     return -float(products.sum() + np.sum(data.overtime_cost * used) + domain.money.sum())
 

@@ -20,7 +20,10 @@ def just_in_time_plan(domain: Domain, draft: Draft) -> Solution:
     least = domain.least_sales
     if not data.allow_lost_sales:
         least = np.maximum(least, data.demand(domain.high, spend) * (spend > 0))
-    wanted = np.maximum(data.demand(draft.price, spend) * (draft.price > draft.worth.unit), least)
+    demand = data.demand(draft.price, spend, data.shift(draft.price))
+    if not data.allow_lost_sales:
+        least = np.where(data.tied[:, None], np.maximum(least, demand), least)
+    wanted = np.maximum(demand * (draft.price > draft.worth.unit), least)
 
     needed = lots_for(domain, draft.setup, least)
     storable = wanted + terms.most_stock - terms.wanted_stock

@@ -44,14 +44,16 @@ class Planner:
     def settle_best(self) -> None:
         best = self.record.best
         if best and not best.settled and best is not self._retried:
-            self.settle(best.draft, near=bool(self.domain.terms.one_price.any()))
+            self.settle(best.draft, near=bool(self.domain.terms.one_price.any()) or self.domain.has_ties)
             self._retried = best
 
     def try_draft(self, draft: Draft, quickly: bool = False, repairs: int = tuning.MOST_REPAIRS) -> None:
         """Plan with the draft's setups, or with a few changed. `quickly` spares a slow primal."""
         domain = self.domain
         whole_lots = b"" if draft.lots is None else (draft.lots * domain.terms.lot_step).tobytes()
-        key = hash((draft.setup.tobytes(), draft.price[domain.terms.one_price].tobytes(), whole_lots))
+        key = hash(
+            (draft.setup.tobytes(), draft.price[domain.terms.one_price | domain.data.tied].tobytes(), whole_lots)
+        )
         if key in self._tried:
             return
         if self.is_slow:
@@ -71,6 +73,6 @@ class Planner:
 
     def _choose_advertising_again(self, solution: Solution, draft: Draft) -> None:
         """The primal's duals may show that other cells deserve their minimum spend."""
-        again = draft_for(self.domain, solution.draft.setup, solution.worth, draft.price[:, 0])
+        again = draft_for(self.domain, solution.draft.setup, solution.worth, draft.price[:, 0], solution.plan.price)
         if not np.array_equal(again.spend > 0, solution.plan.advertising > 0):
             self.settle(replace(again, lots=draft.lots))

@@ -9,9 +9,10 @@ import numpy as np
 
 from coplan.shapes import Floats
 from coplan.solver import tuning
-from coplan.solver.outer.knots import KnottedRevenue, Market, add_points, add_points_about, add_weights
+from coplan.solver.outer.knots import KnottedRevenue, Market, add_points, add_points_about
 from coplan.solver.pricing.response import Cells
 from coplan.solver.program.program import Program
+from coplan.solver.program.weights import add_weights
 
 
 class ConstantLinear(KnottedRevenue):

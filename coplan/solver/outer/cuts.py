@@ -12,12 +12,14 @@ from coplan.solver.program.program import Program
 
 
 class Cuts:
-    """The arrays are (layers, J, T). Cells whose revenue is just price × sales (`straight`) get no cuts."""
+    """The arrays are (layers, J, T). Cells whose revenue is just price × sales (`straight`) get none, nor do tied ones."""
 
     def __init__(self, domain: Domain, precision: float) -> None:
         self.domain = domain
         self.tolerance = precision * domain.money[:, None]
-        self.straight: Bools = (domain.low == domain.high) | (domain.seasonality == 0)
+        self.straight: Bools = ((domain.low == domain.high) & domain.terms.price_is_free[:, None]) | (
+            domain.seasonality == 0
+        )
         self.present = np.zeros((0, *domain.shape), dtype=bool)
         self.mu = self.theta = np.zeros(self.present.shape)
         self.plain = np.zeros(self.present.shape)  # φ with no advertising
@@ -35,7 +37,8 @@ class Cuts:
         """Add a cut to each cell, unless it has that one. Return φ with advertising, or without if there is none."""
         domain = self.domain
         unit = domain.price_unit[:, None]
-        usable = where & ~self.straight & (np.abs(mu) < tuning.STEEPEST_CUT * unit) & (theta < tuning.DEAREST_DOLLAR)
+        usable = where & domain.terms.price_is_free[:, None]
+        usable = usable & ~self.straight & (np.abs(mu) < tuning.STEEPEST_CUT * unit) & (theta < tuning.DEAREST_DOLLAR)
         mu = np.where(usable, mu, unit)
         theta = thetas = np.where(usable, theta, 1.0)
         plain = domain.each(lambda cells, rows: cells.if_not_advertised(mu[rows], thetas[rows])).value

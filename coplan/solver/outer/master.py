@@ -1,7 +1,7 @@
 """The master problem of the outer approximation: a MILP whose optimum is at least the best profit.
 
 Each cell's revenue is held under `Cuts`. Where the concave envelope is not enough (a constant price, strong
-advertising) the cell is also tied to a `KnottedRevenue`.
+advertising) the cell is also bound to a `KnottedRevenue`. Tied prices are left to `TiedRevenue`.
 """
 
 import itertools
@@ -17,13 +17,16 @@ from coplan.solver.outer.constant_linear import ConstantLinear
 from coplan.solver.outer.cuts import Cuts
 from coplan.solver.outer.knots import KnottedRevenue, Market
 from coplan.solver.outer.polygon import Polygon, SalesPolygon
+from coplan.solver.outer.tied_revenue import TiedRevenue
 from coplan.solver.primal.assembly import assemble
 from coplan.solver.program.adapter import Enough, Hint, minimise
 from coplan.solver.program.factory import Factory
+from coplan.solver.program.linear import Linear
 from coplan.solver.program.program import Program
 from coplan.solver.record import Record
 from coplan.solver.setups import OPEN
 from coplan.solver.solution import Draft, Solution, Worth
+from coplan.solver.tied.paths import allowed_path
 
 
 class Point(NamedTuple):
@@ -53,7 +56,7 @@ class Master:
         self.worth = near.worth
         self.cells = domain.seasonality.size
         self.live = domain.seasonality > 0
-        self.dynamic = ~domain.terms.one_price[:, None]
+        self.dynamic = (domain.terms.price_is_free & ~domain.terms.one_price)[:, None]
         self.cuts = Cuts(domain, max(gap * tuning.CUT_SHARE_OF_GAP, tuning.HAIR))
         self.knotted: dict[tuple[int, int | None], KnottedRevenue] = {}  # by product and period, if not constant
 
@@ -70,11 +73,13 @@ class Master:
             self._add_knots(j, None, found.price[j].mean() if np.isnan(price) else price, near.plan.sales[j])
         for j, t in np.argwhere(self.cuts.straight & (domain.most_spend > 0)):
             self._add_knots(j, t, domain.low[j, t], near.plan.sales[j])
+        self.tied = TiedRevenue(domain, near, self.spend) if domain.has_ties else None
 
     @property
     def size(self) -> int:
         """It grows whenever the master is tightened, and is 0 if nothing is approximated."""
-        return self.cuts.count + sum(knotted.size for knotted in self.knotted.values())
+        of_tied = self.tied.size if self.tied else 0
+        return self.cuts.count + sum(knotted.size for knotted in self.knotted.values()) + of_tied
 
     def _add_first_cuts(self, mu: Floats, sales: Floats) -> None:
         domain, cuts, theta = self.domain, self.cuts, self.worth.dollar
@@ -116,6 +121,9 @@ class Master:
         self.market = market = self._add_markets(program)
         self.factory = factory = Factory(program, domain.data, domain.quantity, domain.money)
         factory.add_flows(domain.terms, market.sales, self.choices, domain.most_lot)
+        if self.tied:
+            factory.prices = self.tied.add_prices(program)
+            self.tied.add_to(program, market, self._may_earn())
         rules.add_rows(factory)
         self._earn_only_when_supplied(program)
         for (j, _), knotted in self.knotted.items():
@@ -144,33 +152,43 @@ class Master:
 
         revenue = program.number(money, 0.0, np.where(straight, 0.0, np.inf)) + sales * (domain.low * straight)
         capped = ~straight & (domain.high < tuning.STEEPEST_CUT * domain.price_unit[:, None])
+        capped &= domain.terms.price_is_free[:, None]
         program.at_most(revenue, sales * np.where(capped, domain.high, 0.0), capped)
         market = Market(sales, spend, revenue, advertised)
         self.cuts.add_to(program, market)
         return market
 
+    def _may_earn(self) -> Linear:
+        """(J, T) the setups so far, or at least 1 for a product that has anything to sell without one."""
+        terms, periods = self.domain.terms, self.domain.shape[1]
+        is_stocked = terms.supplied(np.zeros(self.domain.shape, dtype=bool)).any(axis=1, keepdims=True)
+        latest = np.arange(periods) + np.where(terms.backlogs, periods, -terms.lead[:, None])
+        in_time = np.arange(periods) <= latest[:, :, None]
+        return (self.factory.setup[:, None] * in_time).sum(axis=2) * ~is_stocked + 1.0 * is_stocked
+
     def _earn_only_when_supplied(self, program: Program) -> None:
         """With no price ceiling, every cut allows some revenue from no sales. There is none before the first setup."""
-        domain, terms = self.domain, self.domain.terms
-        unsupplied = terms.supplied(np.zeros(domain.shape, dtype=bool)).sum(axis=1) == 0
         most = self.cuts.most_revenue()
-        uncapped = unsupplied[:, None] & np.isinf(domain.high) & np.isfinite(most)
-        for j in np.flatnonzero(uncapped.any(axis=1)):
-            so_far = np.tri(domain.shape[1], k=domain.shape[1] if terms.backlogs[j] else -terms.lead[j])
-            setups = (self.factory.setup[j] * so_far).sum(axis=1)
-            program.at_most(self.market.revenue[j], setups * np.where(uncapped[j], most[j], 0.0), uncapped[j])
+        uncapped = np.isinf(self.domain.high) & np.isfinite(most)
+        if uncapped.any():
+            may_earn = self._may_earn()
+            program.at_most(self.market.revenue, may_earn * np.where(uncapped, most, 0.0), uncapped & may_earn.varies)
+            program.at_most(self.market.revenue, 0.0, uncapped & ~may_earn.varies & (may_earn.constant == 0))
 
     def _point(self, x: Floats) -> Point:
         domain = self.domain
         sales = np.maximum(self.market.sales.value(x), 0.0)
         spend = np.maximum(self.market.spend.value(x), 0.0)
-        for (j, _), knotted in self.knotted.items():
+        of_tied = [(term.product, term) for term in self.tied.terms] if self.tied else []
+        for j, knotted in [(j, knotted) for (j, _), knotted in self.knotted.items()] + of_tied:
             for t, cell in knotted.cells.items():
                 spend[j, t] = cell.spend_for(knotted.lift[t].value(x)) if cell.most_spend else 0.0
         spend *= self.market.advertised.value(x).round() * (spend > tuning.ROUNDING * domain.most_spend)
         price = np.minimum(ranges.price_for(domain.data, sales, domain.lift(spend)), domain.high)
         for j in (j for j, t in self.knotted if t is None):
             price[j] = self.knotted[j, None].price(x)
+        if self.tied:
+            price = allowed_path(domain.ties, np.where(domain.data.tied[:, None], self.tied.price(x), price))
         setup = self.factory.setup.value(x).round() > 0
         return Point(x, setup, self.factory.production.value(x), sales, spend, price)
 
@@ -191,6 +209,9 @@ class Master:
         feasible = not solution.plan.violations()
         if feasible:
             self.cuts.add(solution.worth.unit, solution.worth.dollar)
+        if self.tied:
+            loose_tied = loose & data.tied[:, None]
+            self.tied.refine(point.x, point.spend, loose_tied, solution if feasible else None, self.gap)
         for (j, t), knotted in self.knotted.items():
             if loose[j, list(knotted.cells)].any():
                 knotted.refine(point.x)
@@ -208,8 +229,9 @@ class Master:
     def _impossible_sales(self, point: Point) -> Floats:
         """By how much the sales are above demand, or below it where none may be lost."""
         data = self.domain.data
-        least = np.where(data.allow_lost_sales, 0.0, data.demand(point.price, point.spend))
-        most = data.demand(np.maximum(point.price, self.domain.low), point.spend)
+        shift = data.shift(point.price)
+        least = np.where(data.allow_lost_sales, 0.0, data.demand(point.price, point.spend, shift))
+        most = data.demand(np.maximum(point.price, self.domain.low), point.spend, shift)
         return np.maximum(np.maximum(least - point.sales, point.sales - most), 0.0)
 
     def _focus_on_plan(self, j: int, t: int | None, plan: Plan) -> None:

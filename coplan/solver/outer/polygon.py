@@ -10,12 +10,13 @@ import numpy as np
 
 from coplan.shapes import Floats
 from coplan.solver import tuning
-from coplan.solver.outer.knots import KnottedRevenue, Market, add_points, add_points_about, add_weights, campaign_of
+from coplan.solver.outer.knots import KnottedRevenue, Market, add_points, add_points_about, campaign_of
 from coplan.solver.pricing.proven_response import Corner, apex, on_curve
 from coplan.solver.pricing.response import Cells
 from coplan.solver.program.linear import Linear
 from coplan.solver.program.program import Program
 from coplan.solver.program.spend import add_spend
+from coplan.solver.program.weights import add_weights
 
 
 class Polygon(KnottedRevenue):

@@ -7,6 +7,7 @@ from coplan.solver import tuning
 from coplan.solver.domain import Domain
 from coplan.solver.ranges import free_budget
 from coplan.solver.solution import Draft, Worth
+from coplan.solver.tied.paths import allowed_path
 
 
 def worth_for(domain: Domain, setup: Bools, capacity: Floats, dollar: float) -> Worth:
@@ -17,8 +18,13 @@ def worth_for(domain: Domain, setup: Bools, capacity: Floats, dollar: float) -> 
     return Worth(np.where(np.isinf(unit), cost, unit), capacity, dollar)
 
 
-def draft_for(domain: Domain, setup: Bools, worth: Worth, price: Floats | None = None) -> Draft:
-    """The best responses to the duals, as a draft. `price` (J,) is where the constant prices should start."""
+def draft_for(
+    domain: Domain, setup: Bools, worth: Worth, price: Floats | None = None, tied_price: Floats | None = None
+) -> Draft:
+    """The best responses to the duals, as a draft.
+
+    `price` (J,) is where the constant prices should start, and `tied_price` (J, T) is a wish for the tied ones.
+    """
     terms = domain.terms
     found = domain.respond(worth.unit, worth.dollar)
     setup = (setup & domain.may_set_up) | terms.must_set_up
@@ -29,7 +35,11 @@ def draft_for(domain: Domain, setup: Bools, worth: Worth, price: Floats | None =
     spend = found.spend * (supplied | domain.must_spend)
     if domain.budget_binds and terms.least_spend.any():
         spend = _ration(domain, worth, spend, supplied)
-    return Draft(setup, np.where(terms.one_price[:, None], price[:, None], found.price), spend, worth)
+    prices = np.where(terms.one_price[:, None], price[:, None], found.price)
+    if domain.has_ties:
+        wish = prices if tied_price is None else np.where(domain.data.tied[:, None], tied_price, prices)
+        prices = allowed_path(domain.ties, wish)
+    return Draft(setup, prices, spend, worth)
 
 
 def lots_for(domain: Domain, setup: Bools, sales: Floats) -> Floats:

@@ -92,6 +92,12 @@ class Equations:
         starts = np.searchsorted(places, np.arange(size + 1) * size)
         self._normal = sparse.csc_matrix((np.ones(len(places)), places % size, starts), shape=(size, size))
 
+    def entries(self, rows: Ints, variables: Ints) -> Ints:
+        """The places in A's data of the entries in these rows for these of the program's variables."""
+        height = self.a.shape[0]
+        columns = np.repeat(np.arange(self.a.shape[1]), np.diff(self.a.indptr))
+        return np.searchsorted(columns * height + self.a.indices, np.searchsorted(self.free, variables) * height + rows)
+
     def change(self, entries: Ints, values: Floats) -> None:
         """Give new values to some of the entries of A, by their places in its data."""
         self.a.data[entries] = values

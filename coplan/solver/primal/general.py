@@ -56,6 +56,7 @@ class _FixedSetups:
         dumped = self._breach_in_units(walled)
         self.factory = Factory(program, data, domain.quantity, domain.money, self._leeway)
         self.factory.is_primal = True
+        self.factory.prices = markets.tied.prices if markets.tied else None
         if draft.lots is not None:
             nearest = terms.rounded(draft.lots)
             self.factory.given_lots = np.clip(nearest, terms.least_lot, terms.most_lot) * self.setup
@@ -75,6 +76,12 @@ class _FixedSetups:
         self.cost = self.equations.reduced(program.costs(self.factory.cost)) + self.penalty
         self._budget_entries = np.flatnonzero(self.equations.a.indices == len(self.equations.b) - 1)
         self._budget_columns = np.searchsorted(self.equations.a.indptr, self._budget_entries, side="right") - 1
+        if markets.tied:
+            self._curved = markets.tied.price.varies & (markets.tied_gamma > 0)
+            self._curved_rows = self.equations.row_of[self.market_rows[self._curved]]
+            price_columns = markets.tied.price.columns[self._curved, 0]
+            self._curved_entries = self.equations.entries(self._curved_rows, price_columns)
+            self._tangent_entries = self.equations.a.data[self._curved_entries]
 
     def _price_breaches(self) -> None:
         """Set costs far above what a unit of capacity, (R, 1), or of a product, (J, 1), can be worth."""
@@ -118,6 +125,7 @@ class _FixedSetups:
             (self.factory.production, lot),
             (self.factory.on_hand, stock),
             (self.factory.backlog, -stock),
+            *([(markets.tied.price, markets.tied.drafted)] if markets.tied else []),
         ):
             present = variables.factors != 0
             wish[variables.columns[present]] = (values[..., None] / variables.factors)[present]
@@ -139,7 +147,7 @@ class _FixedSetups:
             columns = variables.columns.ravel()
             gradient += np.bincount(columns, (variables.factors * first[..., None]).ravel(), len(values))
             hessian += np.bincount(columns, (variables.factors**2 * second[..., None]).ravel(), len(values))
-        residual = equations.times(x) - equations.b
+        residual = self._residual(x, values)
         if self.budget:
             spent = self.markets.spend(values).sum() + self.unspent.value(values)
             residual[-1] = spent / self.budget - 1
@@ -147,6 +155,19 @@ class _FixedSetups:
             row = equations.reduced(self.program.costs(slope)) / self.budget
             equations.change(self._budget_entries, row[self._budget_columns])
         return equations.reduced(gradient) + self.cost, equations.reduced(hessian), residual
+
+    def _residual(self, x: Floats, values: Floats) -> Floats:
+        """The rows of tied markets were written with tangents. Here they get the curve, and its slope."""
+        equations, tied = self.equations, self.markets.tied
+        if tied is None or not self._curved.any():
+            return equations.times(x) - equations.b
+        equations.change(self._curved_entries, self._tangent_entries)
+        residual = equations.times(x) - equations.b
+        scale = -self.markets.tied_gamma[self._curved] / equations.row_unit[self._curved_rows]
+        above_tangent, slope = tied.off_tangent(values)
+        residual[self._curved_rows] += scale * above_tangent[self._curved]
+        equations.change(self._curved_entries, scale * (slope * tied.price.factors[..., 0])[self._curved])
+        return residual
 
     def _dollar(self, y: Floats) -> float:
         return 1 + max(float(y[-1]), 0.0) / self.budget if self.budget else 1.0
@@ -160,7 +181,8 @@ class _FixedSetups:
         x = np.where(answer.x - equations.low < tuning.NOISE_IN_QUANTITY, equations.low, answer.x)
         values = equations.whole(x)
         production = self.factory.production.value(values)
-        plan = assemble(domain, production, markets.sales.value(values), markets.spend(values), markets.drafted_price)
+        sales, price = markets.sales.value(values), markets.chosen_price(values)
+        plan = assemble(domain, production, sales, markets.spend(values), price)
 
         data = domain.data
         used = data.load(production, self.setup)

@@ -10,6 +10,7 @@ import numpy as np
 from coplan.shapes import Bools, Floats
 from coplan.solver import tuning
 from coplan.solver.domain import Domain
+from coplan.solver.primal.tied_prices import TiedPrices
 from coplan.solver.program.linear import Linear
 from coplan.solver.program.program import Program
 from coplan.solver.solution import Draft
@@ -33,6 +34,8 @@ class Markets:
         self.one_price = one_price = terms.one_price[:, None]
         self.exponent = data.ad_exponent[:, None]
         self.effect = np.where(domain.advertised, data.ad_effect, 1.0)[:, None]
+        self.tied = TiedPrices(program, domain, draft.price) if domain.has_ties else None
+        is_tied = data.tied[:, None]
         least, most, self.drafted = self._volumes(draft)
 
         # Beyond the price that ends plain demand, and under a minimum spend, a cell is either advertised or not.
@@ -43,12 +46,19 @@ class Markets:
         given_lift = domain.lift(domain.most_spend * domain.must_spend)
         may_close = data.allow_lost_sales | (~one_price & (least + given_lift <= 0))
         closed = (past_choke & ~advertised) | (~supplied & may_close)
+        if self.tied:
+            no_demand = self.drafted + np.maximum(domain.lift(draft.spend) * advertised, given_lift) <= 0
+            is_shut = is_tied & no_demand & (terms.orders == 0)
+            closed = np.where(is_tied, is_shut | (~supplied & data.allow_lost_sales), closed)
+            advertised = advertised & ~is_shut | domain.must_spend
         self.gamma = np.where(closed, 0.0, domain.seasonality)
         selling = self.gamma > 0
         most = np.where(past_choke, np.minimum(most, 0.0), most)
         most = np.where(np.where(one_price, selling.any(axis=1, keepdims=True), selling), most, least)
         demand_remains = one_price | advertised | (least > tuning.NO_ROOM * most)
         refusable = data.allow_lost_sales & selling & demand_remains & (one_price | np.isfinite(terms.ceiling))
+        refusable |= data.allow_lost_sales & selling & is_tied
+        least, most = least * ~is_tied, most * ~is_tied
 
         quantity = domain.quantity[:, None]
         money = domain.money[:, None]
@@ -63,9 +73,16 @@ class Markets:
         self.lift = program.number(lift_unit, least_lift, most_lift, np.minimum(money, domain.most_spend))
         self.lost = program.number(quantity, 0.0, np.where(refusable, np.inf, 0.0), money)
         self.sales = program.number(quantity, terms.orders, np.where(selling, np.inf, terms.orders), money)
+        self.demand = (self.volume + self.lift) * self.gamma
+        if self.tied:  # where none may be lost, a cell that sells nothing must be kept from having any demand
+            is_kept_shut = is_tied & closed & (domain.seasonality > 0) & (not data.allow_lost_sales)
+            self.tied_gamma = np.where(is_kept_shut, domain.seasonality, self.gamma * is_tied)
+            below_zero = program.number(quantity, 0.0, np.where(is_kept_shut, np.inf, 0.0), money)
+            self.demand += self.tied.volume * self.tied_gamma + self.lift * (domain.seasonality * is_kept_shut)
+            self.demand += below_zero
 
     def _volumes(self, draft: Draft) -> tuple[Floats, Floats, Floats]:
-        """f(P) at the highest, the lowest and the drafted price. A price that is not free stays as drafted."""
+        """f(P) at the highest, the lowest and the drafted price. A tied price has only the last, with its shift."""
         domain = self.domain
         wish = np.where(np.isnan(draft.price), np.inf, draft.price)
         self.drafted_price = np.clip(wish, domain.low, domain.high)
@@ -75,11 +92,13 @@ class Markets:
             most[rows] = cells.curve.volume(cells.low)
             drafted[rows] = cells.curve.volume(self.drafted_price[rows])
         is_free = domain.terms.price_is_free[:, None]
+        if self.tied:
+            drafted = np.where(is_free, drafted, self.tied.drafted_volume)
         return np.where(is_free, least, drafted), np.where(is_free, most, drafted), drafted
 
-    @property
-    def demand(self) -> Linear:
-        return (self.volume + self.lift) * self.gamma
+    def chosen_price(self, x: Floats) -> Floats:
+        """It counts only where the price is tied."""
+        return self.tied.chosen(x) if self.tied else self.drafted_price
 
     def spend(self, x: Floats) -> Floats:
         lift = self.lift.value(x)
@@ -118,14 +137,17 @@ class Markets:
             slopes.append(Slope(self.sales, np.zeros(gamma.shape), np.where(gamma > 0, moved / gamma, 0.0)))
         bend *= np.where(one_price, np.maximum(following, tuning.LEAST_CURVATURE), 1.0)
         slopes.append(Slope(self.volume, fall * sold - gamma * price, gamma * bend))
+        if self.tied:
+            slopes.append(Slope(self.sales, -self.tied.price.value(x), np.zeros(gamma.shape)))
+            slopes.append(Slope(self.tied.price, -self.sales.value(x), self.tied.curvature(x, gamma, following)))
         return slopes
 
     def _prices(self, volume: Floats) -> Floats:
-        """P, −dP/dv and −d²(vP)/dv², as one array."""
+        """P, −dP/dv and −d²(vP)/dv², as one array. They are 0 for a tied price, which has slopes of its own."""
         table = np.zeros((3, *volume.shape))
         for rows, cells in self.domain.groups:
             price = np.clip(cells.curve.price(volume[rows]), cells.low, cells.high)
             slope = np.minimum(cells.curve.slope(price), -tuning.TINY)
             fall = np.where(cells.low < cells.high, -1 / slope, 0.0)
             table[:, rows] = price, fall, fall / cells.curve.pass_through(price)
-        return np.where(self.gamma > 0, table, 0.0)
+        return np.where((self.gamma > 0) & self.domain.terms.price_is_free[:, None], table, 0.0)

@@ -1,10 +1,12 @@
 """The factory as variables and rows: setups, production and stock. Each active rule then adds rows of its own."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from coplan.model.arrays import Arrays
+from coplan.model.price_reach import Reach
 from coplan.shapes import Bools, Floats, Ints
 from coplan.solver.program.linear import Amount, Linear, total
 from coplan.solver.program.program import NO_ROW, Program
@@ -17,6 +19,16 @@ Leeway = Callable[[str, Floats, Bools], Amount]
 
 def no_leeway(field: str, unit: Floats, where: Bools) -> Amount:
     return 0.0
+
+
+class Prices(NamedTuple):
+    """The prices of the tied products, each (J, T). A variable holds from one of the `starts` until the next."""
+
+    price: Linear
+    starts: Bools
+    low: Floats
+    high: Floats
+    reach: Reach
 
 
 class Factory:
@@ -36,6 +48,7 @@ class Factory:
         self.capacity_rows = np.full(data.capacity.shape, NO_ROW)
         self.is_primal = False  # if so, the program can have no whole variables
         self.given_lots: Floats | None = None
+        self.prices: Prices | None = None
         self._costs: list[Linear] = []
 
     def add_flows(self, terms: Terms, sales: Linear, choices: Ints, most_lot: Floats, windfall: Amount = 0.0) -> None:

@@ -18,8 +18,12 @@ from coplan.solver.rules.min_lot import MinimumLot
 from coplan.solver.rules.min_stock import MinimumStock
 from coplan.solver.rules.opening_stock import OpeningStock
 from coplan.solver.rules.orders import Orders
+from coplan.solver.rules.price_changes import PriceChanges
+from coplan.solver.rules.price_index import PriceIndex
 from coplan.solver.rules.price_limits import PriceLimits
+from coplan.solver.rules.price_points import OnPricePoints
 from coplan.solver.rules.target_stock import TargetStock
+from coplan.solver.rules.tied_prices import CrossEffects, TiedPrices
 from coplan.solver.terms import Terms
 
 RULES: list[Rule] = [
@@ -44,6 +48,11 @@ RULES: list[Rule] = [
     LockedProduction(),
     LockedPrice(),
     LockedAdvertising(),
+    TiedPrices(),
+    OnPricePoints(),
+    PriceChanges(),
+    PriceIndex(),
+    CrossEffects(),
 ]
 
 
