@@ -87,12 +87,14 @@ class Steps:
     def _by_decomposition(self) -> None:
         """Take turns at better plans and a lower bound, ever longer, until the master is the better bet."""
         record = self.record
-        if not wait_for_loops(record, can_do_without=self.cells <= tuning.LARGE_CELLS):
+        if not wait_for_loops(record, self.domain.has_ties, can_do_without=self.cells <= tuning.LARGE_CELLS):
             return
         from coplan.solver.decomposition.root import Decomposition  # these load numba, which small models never need
+        from coplan.solver.decomposition.tied_root import TiedDecomposition
         from coplan.solver.improve.neighbourhoods import search_neighbourhoods
 
-        self.decomposition = decomposition = self.decomposition or Decomposition(self.planner)
+        kind = TiedDecomposition if self.domain.has_ties else Decomposition
+        self.decomposition = decomposition = self.decomposition or kind(self.planner)
         decomposition.solve()
         if self.prices_given and self.suits_master and not record.over:
             search_neighbourhoods(decomposition.rough, record, self.rough, self.solver)

@@ -274,6 +274,31 @@ NEAR_PRICE_KNOTS = (0.5,)  # and of a plan's, times the square root of the gap
 FIRST_TIED_CUTS = (-0.08, -0.03, 0.0, 0.03, 0.08)  # about the known prices
 CUT_KNOTS = (5e-4, 200, 72)  # first, last and count, to each side of a cut's price
 
+FIRST_TIED_ROUNDS = 6
+INDEX_STRIDE = 5  # times the revenue: so that the index answers to its price about as a load does
+ROUGH_PRICE_SPACING = 0.025  # between knots, as a share of the price. Revenue is too high by about its square
+PLAN_PRICE_SPACING = 0.015
+KNOTS_PER_SPACING = 0.45  # for proofs, times the spacing of the lines that draw a free price's revenue
+MOST_NEAR_KNOTS = 40
+KNOT_GROWTH = 1.3  # of each stretch over the last, away from the likely prices
+MOST_FAR_KNOTS = 40
+WIDEST_LOG_STRETCH = 0.7
+BEYOND_THE_GUIDE = 2  # evenly spaced knots, to each side of the likely prices
+KNOTS_IN_A_BAND = 1.5
+MOST_NEAR_BANDS = 12
+BAND_GROWTH = 1.6
+TRIED_PRICE_SPACING = 0.012
+MOST_TRIED_PRICES = 8
+SLIDING_PERIODS = 3  # by which one pass may move a change of price
+SHIFT_TANGENTS = (-1, -0.35, -0.1, 0, 0.1, 0.35, 1)  # about the likely shift, as shares of its range
+SPEND_TANGENTS = (0.01, 0.1, 0.3, 0.55, 0.75, 1, 1.3, 1.8, 3, 10, 100)  # times the likely spend
+LIKELY_SPEND = 0.01  # of revenue, where none seems to pay
+SHIFT_ROUNDS = 4
+STEPS_PER_SHIFT_ROUND = 3
+SHIFT_BOLDNESS = 1.0  # times the charge q. At 2, one step would be exact if the price did not follow the shift
+LEAST_SHIFT_RATE = 0.25
+LONGEST_SHIFT_STEP = 0.1  # of the price
+
 # ---- MILP solvers -----------------------------------------------------------------------------------------------
 
 COST_UNIT = 0.01  # costs are scaled to about 100, as HiGHS's tolerances on them are absolute

@@ -2,11 +2,11 @@
 
 A blend gives each of a product's plans a weight, and its weights add up to 1. Capacity is not a hard limit on it.
 Instead its price λ rises from a `centre` with the excess load, at a rate called the `stride`. The best blend's λ is
-the next that is worth trying: this is the proximal bundle method.
+the next that is worth trying: this is the proximal bundle method. The price index is shared out in the same way.
 """
 
 import copy
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,16 +33,44 @@ CAPACITY = np.dtype(
 USE = np.dtype([("resource", np.int64), ("per_unit", float), ("per_setup", float)], align=True)
 
 
+class Supply(NamedTuple):
+    """What the products share, each (limits, T): the resources, and then the price index if it has a maximum."""
+
+    capacity: Floats
+    overtime_cost: Floats
+    overtime_limit: Floats
+
+    @classmethod
+    def of(cls, data: Arrays) -> "Supply":
+        of_index = np.ones((int(data.index_weight.any()), data.shape[1]))
+        return cls(
+            capacity=np.vstack([data.capacity, data.max_price_index * of_index]),
+            overtime_cost=np.vstack([data.overtime_cost, 0 * of_index]),
+            overtime_limit=np.vstack([data.overtime_limit, 0 * of_index]),
+        )
+
+
+def shared_load(data: Arrays, lots: Floats, setups: Floats, prices: Floats | None) -> Floats:
+    """(limits, T) what these take of the `Supply`."""
+    load = data.load(lots, setups)
+    return np.vstack([load, data.index_weight @ prices]) if prices is not None and data.index_weight.any() else load
+
+
 class Columns:
     """Each product has some places for plans. Arrays are (J, places) or (J, places, T); an empty place earns −inf."""
 
     def __init__(self, data: Arrays) -> None:
         self.data = data
+        self.supply = Supply.of(data)
         products, periods = data.shape
-        needed = tuning.PLACES_PER_DUAL * data.capacity.size // products
+        needed = tuning.PLACES_PER_DUAL * self.supply.capacity.size // products
         places = min(tuning.FEWEST_PLACES + needed, tuning.MOST_PLACES)
         self.lots = np.zeros((products, places, periods))
         self.setups = np.zeros((products, places, periods))
+        of_tied = (products, places, periods if data.tied.any() else 0)
+        self.prices = np.zeros(of_tied)
+        self.shifts = np.zeros(of_tied)
+        self.paths = np.zeros(of_tied, dtype=np.int16)  # of bands
         self.profit = np.full((products, places), -np.inf)  # before any charge for capacity
         self.weight = np.zeros((products, places))
         self.band = np.zeros((products, places), dtype=int)
@@ -57,7 +85,7 @@ class Columns:
 
     def copy(self) -> "Columns":
         twin = copy.copy(self)
-        for name in ("lots", "setups", "profit", "weight", "band", "idle"):
+        for name in ("lots", "setups", "prices", "shifts", "paths", "profit", "weight", "band", "idle"):
             setattr(twin, name, getattr(self, name).copy())
         return twin
 
@@ -67,13 +95,13 @@ class Columns:
         return bool(self.weight.any(axis=1).all())
 
     def blended(self, table: Floats) -> Floats:
-        """(J, T) the weighted mean of `lots` or of `setups`."""
+        """(J, T) the weighted mean of one of the tables."""
         return (self.weight[:, None, :] @ table)[:, 0]
 
     def blended_profit(self) -> float:
         return float(np.sum(self.weight * np.where(self.weight > 0, self.profit, 0.0)))
 
-    def add(self, products: Ints, steps: Records, profit: Floats, band: Ints) -> None:
+    def add(self, products: Ints, steps: Records, profit: Floats, band: Ints, price_steps: Records | None) -> None:
         """Give each of these products a plan, in the place that is least needed. Long idle plans are forgotten."""
         self.idle[products] = (self.idle[products] + 1) * (self.weight[products] == 0)
         self.profit[self.idle > tuning.LONGEST_IDLE] = -np.inf
@@ -81,6 +109,10 @@ class Columns:
         at = products, spare.argmax(axis=1)
         self.lots[at] = steps["lot"]
         self.setups[at] = steps["setup"]
+        if price_steps is not None:
+            self.prices[at], self.shifts[at], self.paths[at] = (
+                price_steps[name] for name in ("price", "shift", "band")
+            )
         self.profit[at] = profit
         self.band[at] = band
         self.weight[at] = self.idle[at] = 0
@@ -105,19 +137,19 @@ class Columns:
 
     def blend(self, centre: Floats, stride: Floats, enough: float) -> tuple[Floats, Floats]:
         """Find the best blend, to within `enough` money. Return its (R, T) prices and its load."""
-        data = self.data
-        capacity = np.zeros(data.capacity.shape, CAPACITY)
+        data, supply = self.data, self.supply
+        capacity = np.zeros(supply.capacity.shape, CAPACITY)
         capacity["centre"] = centre
         capacity["stride"] = stride
-        capacity["overtime_cost"] = data.overtime_cost
-        capacity["overtime_limit"] = data.overtime_limit
-        load = data.load(self.blended(self.lots), self.blended(self.setups))
-        capacity["excess"] = load - data.capacity
-        plans = self.lots, self.setups, self.profit, self.weight
+        capacity["overtime_cost"] = supply.overtime_cost
+        capacity["overtime_limit"] = supply.overtime_limit
+        load = shared_load(data, self.blended(self.lots), self.blended(self.setups), self.blended(self.prices))
+        capacity["excess"] = load - supply.capacity
+        plans = self.lots, self.setups, self.prices, self.profit, self.weight, data.index_weight
         charges = np.empty((2, data.shape[1]))
         effort = tuning.MOST_BLEND_SWEEPS, float(enough), tuning.OVER_RELAXATION
         _shift_weights(*plans, self._first_use, self._uses, capacity, charges, *effort)
-        return capacity["price"].copy(), capacity["excess"] + data.capacity
+        return capacity["price"].copy(), capacity["excess"] + supply.capacity
 
 
 @inner
@@ -133,8 +165,10 @@ def _reprice(slot: Any) -> None:
 def _shift_weights(
     lots: Floats,
     setups: Floats,
+    prices: Floats,
     profit: Floats,
     weight: Floats,
+    index_weight: Floats,
     first_use: Ints,
     uses: Records,
     capacity: Records,
@@ -151,6 +185,7 @@ def _shift_weights(
     for _ in range(sweeps):
         to_gain = 0.0
         for j in range(products):
+            indexed = periods if index_weight[j] > 0 else 0  # the periods in which it counts towards the index
             for t in range(periods):
                 charges[0, t] = charges[1, t] = 0.0
                 for u in range(first_use[j], first_use[j + 1]):
@@ -166,6 +201,8 @@ def _shift_weights(
                     continue
                 for t in range(periods):
                     net -= charges[0, t] * lots[j, place, t] + charges[1, t] * setups[j, place, t]
+                for t in range(indexed):
+                    net -= capacity[-1, t].price * index_weight[j] * prices[j, place, t]
                 to_gain -= weight[j, place] * net
                 if net > highest:
                     best, highest = place, net
@@ -182,6 +219,8 @@ def _shift_weights(
                 for u in range(first_use[j], first_use[j + 1]):
                     change = uses[u].per_unit * charges[0, t] + uses[u].per_setup * charges[1, t]
                     bend += capacity[uses[u].resource, t].stride * change * change
+            for t in range(indexed):
+                bend += capacity[-1, t].stride * (index_weight[j] * (prices[j, best, t] - prices[j, worst, t])) ** 2
             moved = min(weight[j, worst], over_relaxation * (highest - lowest) / bend)
             weight[j, best] += moved
             weight[j, worst] -= moved
@@ -190,5 +229,8 @@ def _shift_weights(
                     slot = capacity[uses[u].resource, t]
                     slot.excess += moved * (uses[u].per_unit * charges[0, t] + uses[u].per_setup * charges[1, t])
                     _reprice(slot)
+            for t in range(indexed):
+                capacity[-1, t].excess += moved * index_weight[j] * (prices[j, best, t] - prices[j, worst, t])
+                _reprice(capacity[-1, t])
         if to_gain < enough:
             return

@@ -12,10 +12,11 @@ import numpy as np
 
 from coplan.shapes import Bools, Floats, Ints
 from coplan.solver import tuning
-from coplan.solver.decomposition.columns import Columns
+from coplan.solver.decomposition.columns import Columns, shared_load
 from coplan.solver.decomposition.first_prices import typical_prices
 from coplan.solver.decomposition.plans import ProductPlans
 from coplan.solver.decomposition.revenue import Revenue
+from coplan.solver.decomposition.tied_plans import TiedPlans
 from coplan.solver.domain import Domain
 from coplan.solver.primal.drafts import draft_for, worth_for
 from coplan.solver.record import Record
@@ -33,7 +34,7 @@ class Value(NamedTuple):
 
 
 class Relaxation:
-    """`centre` holds the best prices so far, and `prices` those of the latest blend; both are (R, T)."""
+    """`centre` holds the best prices so far, and `prices` those of the latest blend; both are as the `Supply` is."""
 
     def __init__(self, revenue: Revenue, record: Record, centre: Floats, boldness: float) -> None:
         """`boldness` is the share by which a price moves when the load doubles."""
@@ -47,6 +48,15 @@ class Relaxation:
         self._latest_bound = np.inf
         self.everyone = np.arange(domain.shape[0])
         self._typical_stride = typical_prices(domain) / domain.load[:, None]
+        if domain.data.index_weight.any():
+            of_index = tuning.INDEX_STRIDE * domain.money[domain.data.tied].sum()
+            self._typical_stride = np.vstack([self._typical_stride, of_index])
+
+    @property
+    def always_proves(self) -> bool:
+        """Whether every evaluation gives a bound, even one that tries only the likely bands."""
+        tied = self.plans.tied
+        return len(self.possible) == self.domain.shape[0] and (not tied or (tied.proves and not tied.bands.ruled.any()))
 
     def copy(self, record: Record | None = None) -> "Relaxation":
         """It counts its work on `record`, if one is given."""
@@ -65,22 +75,34 @@ class Relaxation:
         """Plan every product at these prices, and keep the plans."""
         plans, data = self.plans, self.domain.data
         plans.charge(self.everyone, prices, precision or self.precision)
+        if plans.tied:
+            self._follow_blend(plans.tied, every_band)
         plans.plan(self.everyone, self.possible if every_band else self._likely_bands())
         best = plans.best_bands(self.everyone)
+        if plans.tied:
+            plans.tied.want_near(None)
         if not every_band and np.isinf(plans.worth[best]).any():
             plans.plan(np.flatnonzero(np.isinf(plans.worth[best])), self.possible)
             best = plans.best_bands(self.everyone)
         profits = self._keep_plans(self.everyone, best)
-        load = data.load(plans.steps["lot"], plans.steps["setup"])
+        load = shared_load(data, plans.steps["lot"], plans.steps["setup"], plans.tied and plans.tied.steps["price"])
         supply = self._worth_of_supply(prices)
         self._latest_bound = float(plans.worth[best].sum()) + supply
         return Value(self._latest_bound, float(profits.sum() - np.sum(prices * load)) + supply)
+
+    def _follow_blend(self, tied: TiedPlans, every_band: bool) -> None:
+        columns = self.columns
+        if columns.is_complete:
+            tied.expect(columns.blended(columns.prices))
+            tied.want_near(None if every_band else columns.paths[self.everyone, columns.weight.argmax(axis=1)])
 
     def _keep_plans(self, products: Ints, bands: Ints) -> Floats:
         """Add the products' latest plans to the columns, and return what they earn."""
         profits = self.plans.profits(products)
         found = np.isfinite(profits)
-        self.columns.add(products[found], self.plans.steps[products[found]], profits[found], bands[found])
+        planned, tied = products[found], self.plans.tied
+        price_steps = tied.steps[planned] if tied else None
+        self.columns.add(planned, self.plans.steps[planned], profits[found], bands[found], price_steps)
         return profits
 
     def rule_out_bands(self, cutoff: float) -> float:
@@ -113,9 +135,9 @@ class Relaxation:
         return likely & self.possible
 
     def _worth_of_supply(self, prices: Floats) -> float:
-        data = self.domain.data
-        overtime = np.where(prices > data.overtime_cost, data.overtime_limit, 0.0)
-        worth = np.sum(prices * data.capacity + (prices - data.overtime_cost) * overtime)
+        data, supply = self.domain.data, self.columns.supply
+        overtime = np.where(prices > supply.overtime_cost, supply.overtime_limit, 0.0)
+        worth = np.sum(prices * supply.capacity + (prices - supply.overtime_cost) * overtime)
         dollar = self.plans.revenue.dollar or 1.0
         return float(worth + ((dollar - 1) * data.ad_budget if dollar > 1 else 0.0))
 
@@ -178,12 +200,13 @@ class Relaxation:
         return np.maximum(costs, 0.0)
 
     def draft(self, setup: Bools) -> Draft:
-        """These setups at the latest prices. A constant price starts where the blend has it."""
+        """These setups at the latest prices. A constant or tied price starts where the blend has it."""
         domain, revenue, columns = self.domain, self.plans.revenue, self.columns
         price = None
         if len(revenue.bands.owner) > domain.shape[0]:
             price = np.sum(columns.weight * revenue.bands.middle[columns.band], axis=1)
-        return draft_for(domain, setup, worth_for(domain, setup, self.prices, revenue.dollar or 1.0), price)
+        worth = worth_for(domain, setup, self.prices[: len(domain.load)], revenue.dollar or 1.0)
+        return draft_for(domain, setup, worth, price, columns.blended(columns.prices) if revenue.tied else None)
 
 
 def _rough_precision(domain: Domain) -> float:

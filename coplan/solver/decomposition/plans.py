@@ -43,12 +43,14 @@ class ProductPlans:
         stages["slack"] = hair * tuning.SLACK_PER_HAIR
         self.steps = np.zeros(domain.shape, STEP)
         self.worth = np.full(len(revenue.bands.owner), -np.inf)
+        self.tied = revenue.tied.copy() if revenue.tied else None
 
     def copy(self) -> "ProductPlans":
         twin = copy.copy(self)
         twin.stages = self.stages.copy()
         twin.steps = self.steps.copy()
         twin.worth = self.worth.copy()
+        twin.tied = self.tied.copy() if self.tied else None
         return twin
 
     @property
@@ -57,8 +59,14 @@ class ProductPlans:
         return self.stages["choice"]
 
     def charge(self, products: Ints, prices: Floats, precision: float) -> None:
-        """Set the prices of capacity, and by what share of a period's revenue each period's bound may be too high."""
+        """Set the prices of capacity, and by what share of a period's revenue each period's bound may be too high.
+
+        A row beyond the resources has the prices of the index.
+        """
         data, stages = self.domain.data, self.stages
+        prices, of_index = np.split(prices, [len(data.capacity)])
+        if self.tied:
+            self.tied.charge(products, of_index.sum(axis=0))
         stages["unit_cost"][products] = data.unit_cost[products] + data.capacity_use[:, products].T @ prices
         stages["setup_cost"][products] = data.setup_cost[products] + data.setup_time[:, products].T @ prices
         stages["tolerance"][products] = precision * self.domain.money[products, None]
@@ -87,9 +95,9 @@ class ProductPlans:
 
     def plan(self, products: Ints, wanted: Bools) -> None:
         """Many products are shared between two threads. Each writes its own rows, so the order does not matter."""
-        revenue = self.revenue
-        tables = self.stages, revenue.first_band, wanted, revenue.spans, revenue.pieces, self.worth, self.steps
-        bands = np.add.reduceat(wanted, revenue.first_band[:-1], dtype=int)[products]
+        bands = np.add.reduceat(wanted, self.revenue.first_band[:-1], dtype=float)[products]
+        if self.tied:
+            bands = np.maximum(bands, self.tied.effort(products))
         open_share = (self.choices[products] == OPEN).mean(axis=1)
         effort = bands * (tuning.WORK_OF_DECIDED + open_share) * self.domain.shape[1] * tuning.WORK_PER_STAGE
         batch = np.cumsum(effort) // tuning.LONGEST_BATCH
@@ -98,12 +106,22 @@ class ProductPlans:
             self.record.tick(work + tuning.WORK_PER_PASS)
             own = products[members]
             if work < tuning.WORTH_A_THREAD or not self.record.has_spare_core():
-                plan_products(own, *tables)
+                self._plan(own, wanted)
                 continue
             with ThreadPoolExecutor(1) as helper:
-                other_half = helper.submit(plan_products, own[1::2].copy(), *tables)
-                plan_products(own[::2].copy(), *tables)
+                other_half = helper.submit(self._plan, own[1::2].copy(), wanted)
+                self._plan(own[::2].copy(), wanted)
                 other_half.result()
+
+    def _plan(self, products: Ints, wanted: Bools) -> None:
+        revenue = self.revenue
+        if self.tied:
+            is_tied = self.domain.data.tied[products]
+            tied, products = products[is_tied], products[~is_tied]
+            self.tied.plan(tied, self.stages, self.steps)
+            self.worth[revenue.first_band[tied]] = self.tied.worth[tied]
+        tables = revenue.first_band, wanted, revenue.spans, revenue.pieces
+        plan_products(products, self.stages, *tables, self.worth, self.steps)
 
     def has_plan(self, product: int) -> bool:
         return bool(np.isfinite(self.steps["earned"][product]).all())

@@ -83,54 +83,91 @@ def plan_products(
 def _plan(stages: Records, spans: Records, pieces: Function, lot: Function, to_beat: float, steps: Records) -> float:
     """The bound for one band. Its plan is written only if the bound is above `to_beat`."""
     periods = len(stages)
-    lead = stages[0].lead
     onward = np.empty(1, PIECE)
     put(onward[0], -np.inf, np.inf, 0.0, 0.0)
     inflow = 0.0
     functions = [onward]  # of stock after sales and before them, for each period from the last
     for t in range(periods - 1, -1, -1):
-        stage = stages[t]
-        after_sales = clipped(onward, inflow, stage.least_stock, stage.most_stock, 0.0, -stage.holding_cost)
-        if stage.backlog_rate > 0:
-            after_sales = penalised(after_sales, 0.0, stage.backlog_rate)
-        if stage.shortfall_cost > 0:
-            after_sales = penalised(after_sales, stage.target_stock, stage.shortfall_cost)
-        revenue = pieces[spans[t].start : spans[t].stop]
-        onward = simplified(convolved(after_sales, revenue), stage.tolerance)
-        functions.append(after_sales)
-        functions.append(onward)
-        if t >= lead and stages[t - lead].choice != NO_SETUP:
-            lowest = stages[t - 1].least_stock if t > 0 else -1.0
-            with_lot = _with_lot(onward, stages[t - lead], lowest, lot)
-            onward = with_lot if stages[t - lead].choice == SETUP else maximum(onward, with_lot)
-        inflow = stage.inflow
+        after = after_sales(onward, stages[t], inflow)
+        before = simplified(convolved(after, pieces[spans[t].start : spans[t].stop]), stages[t].tolerance)
+        functions.append(after)
+        functions.append(before)
+        onward = before_lot(before, stages, t, lot)
+        inflow = stages[t].inflow
 
-    _as_no_lot(lot)
-    bound = best_split(onward, lot, inflow, stages[0].slack)[0]
-    for t in range(periods - lead, periods):  # these lots would never arrive
-        if stages[t].choice == SETUP:
-            bound -= stages[t].setup_cost + stages[t].unit_cost * stages[t].least_lot
+    bound = worth_at(onward, inflow, stages[0], lot) - cost_of_late_lots(stages)
     if bound <= to_beat:
         return bound
-
     stock = 0.0
     for t in range(periods):
-        stage = stages[t]
-        step = steps[t]
-        if t >= periods - lead:
-            step.setup = 1.0 if stage.choice == SETUP else 0.0
-            step.lot = stage.least_lot * step.setup
-        stock += stage.inflow
-        before_sales = functions.pop()
-        if t >= lead:
-            stock += _choose_lot(before_sales, stages[t - lead], stock, lot, steps[t - lead])
-        revenue = pieces[spans[t].start : spans[t].stop]
-        total, step.sales, earned = best_split(functions.pop(), revenue, stock, stage.slack)
-        stock -= step.sales
-        earned -= stage.holding_cost * stock + stage.backlog_rate * max(-stock, 0.0)
-        earned -= stage.shortfall_cost * max(stage.target_stock - stock, 0.0)
-        step.earned = earned if total > -np.inf else total
+        before = functions.pop()
+        stock = read_step(stages, t, stock, before, functions.pop(), pieces[spans[t].start : spans[t].stop], lot, steps)
     return bound
+
+
+@inner
+def after_sales(onward: Function, stage: Any, inflow: float) -> Function:
+    """The worth of what is left in a period, from that of stock at the start of the next, which has this `inflow`."""
+    worth = clipped(onward, inflow, stage.least_stock, stage.most_stock, 0.0, -stage.holding_cost)
+    if stage.backlog_rate > 0:
+        worth = penalised(worth, 0.0, stage.backlog_rate)
+    if stage.shortfall_cost > 0:
+        worth = penalised(worth, stage.target_stock, stage.shortfall_cost)
+    return worth
+
+
+@inner
+def before_lot(before_sales: Function, stages: Records, t: int, lot: Function) -> Function:
+    """The worth of stock at the start of period t."""
+    start = t - stages[0].lead
+    if start < 0 or stages[start].choice == NO_SETUP:
+        return before_sales
+    lowest = stages[t - 1].least_stock if t > 0 else -1.0
+    with_lot = _with_lot(before_sales, stages[start], lowest, lot)
+    return with_lot if stages[start].choice == SETUP else maximum(before_sales, with_lot)
+
+
+@inner
+def worth_at(worth: Function, stock: float, stage: Any, lot: Function) -> float:
+    _as_no_lot(lot)
+    return best_split(worth, lot, stock, stage.slack)[0]
+
+
+@inner
+def cost_of_late_lots(stages: Records) -> float:
+    """Of the setups that are required although their lots would never arrive."""
+    cost = 0.0
+    for t in range(len(stages) - stages[0].lead, len(stages)):
+        if stages[t].choice == SETUP:
+            cost += stages[t].setup_cost + stages[t].unit_cost * stages[t].least_lot
+    return cost
+
+
+@inner
+def read_step(
+    stages: Records,
+    t: int,
+    stock: float,
+    before: Function,
+    after: Function,
+    revenue: Function,
+    lot: Function,
+    steps: Records,
+) -> float:
+    """Write what is best in period t, given the worth of stock `before` and `after` sales. Return the stock left."""
+    stage, step, lead = stages[t], steps[t], stages[0].lead
+    if t >= len(stages) - lead:
+        step.setup = 1.0 if stage.choice == SETUP else 0.0
+        step.lot = stage.least_lot * step.setup
+    stock += stage.inflow
+    if t >= lead:
+        stock += _choose_lot(before, stages[t - lead], stock, lot, steps[t - lead])
+    total, step.sales, earned = best_split(after, revenue, stock, stage.slack)
+    stock -= step.sales
+    earned -= stage.holding_cost * stock + stage.backlog_rate * max(-stock, 0.0)
+    earned -= stage.shortfall_cost * max(stage.target_stock - stock, 0.0)
+    step.earned = earned if total > -np.inf else total
+    return stock
 
 
 @inner
@@ -160,8 +197,7 @@ def _choose_lot(worth: Function, stage: Any, stock: float, lot: Function, step: 
     without = with_one = -np.inf
     size = 0.0
     if stage.choice != SETUP:
-        _as_no_lot(lot)
-        without = best_split(worth, lot, stock, stage.slack)[0]
+        without = worth_at(worth, stock, stage, lot)
     if stage.choice != NO_SETUP and stage.lot_step == 0:
         _as_lot(lot, stage)
         with_one, fall, _ = best_split(worth, lot, stock, stage.slack)

@@ -3,6 +3,7 @@
 For any μ, revenue less θW is at most μS + φ(μ, θ). The function is the least of these lines over a grid of μ.
 """
 
+import copy
 from collections.abc import Callable
 
 import numpy as np
@@ -11,6 +12,7 @@ from coplan.shapes import Floats, Ints, Numbers
 from coplan.solver import tuning
 from coplan.solver.decomposition.compiled import entry
 from coplan.solver.decomposition.piecewise import PIECE, Function, height, put
+from coplan.solver.decomposition.tied_plans import TiedPlans
 from coplan.solver.domain import Domain
 from coplan.solver.pricing.bands import Bands
 from coplan.solver.pricing.proven_response import proven_response
@@ -22,7 +24,8 @@ SPAN = np.dtype([("start", np.int64), ("stop", np.int64)], align=True)
 class Revenue:
     """The function of band b in period t is `pieces[start:stop]`, for the (bands, T) `spans`.
 
-    With a `dollar` of None there is no advertising at all, which serves first plans but proves nothing.
+    With a `dollar` of None there is no advertising at all, which serves first plans but proves nothing. The products whose
+    prices are tied have no pieces here: `tied` stands for them.
     """
 
     def __init__(
@@ -32,12 +35,13 @@ class Revenue:
         self.domain = domain
         self.bands = bands
         self.dollar = dollar
+        self.tied: TiedPlans | None = None
         self.first_band: Ints = np.searchsorted(bands.owner, np.arange(domain.shape[0] + 1))
         self._grid = _grid(spacing)
         self._precision = tuning.RESPONSE_PER_SPACING * spacing**2
         periods = domain.shape[1]
         self.spans = np.zeros((len(bands.owner), periods), SPAN)
-        chunks: list[Function] = []
+        chunks: list[Function] = [np.empty(0, PIECE)]
         count = 0
         for members, cells in bands.blocks(domain, max(tuning.REVENUE_BLOCK_CELLS // periods, 1)):
             tick(tuning.WORK_PER_REVENUE_CELL * len(members) * periods)
@@ -47,6 +51,11 @@ class Revenue:
             chunks.append(pieces)
             count += len(pieces)
         self.pieces = np.concatenate(chunks)
+
+    def with_tied(self, tied: TiedPlans) -> "Revenue":
+        twin = copy.copy(self)
+        twin.tied = tied
+        return twin
 
     def _functions(self, cells: Cells, owner: Ints) -> tuple[Function, Ints]:
         domain = self.domain

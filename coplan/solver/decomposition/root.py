@@ -79,10 +79,9 @@ class Decomposition:
     def _descend(self, steps: int) -> None:
         """A bound comes with each step, unless only the likely bands are tried."""
         record, relaxation = self.record, self.rough
-        tries_every_band = len(relaxation.possible) == self.domain.shape[0]
 
         def report(bound: float) -> bool:
-            if tries_every_band:
+            if relaxation.always_proves:
                 record.prove(bound, ENGINE)
             return record.over
 
@@ -112,13 +111,18 @@ class Decomposition:
     def _prove(self) -> None:
         """Evaluate the best prices again, so finely that rounding takes only a little of the gap."""
         record, rough = self.record, self.rough
-        share = record.allowed / (record.scale * self.domain.shape[1])  # the gap, as a share of revenue
-        spacing = np.clip(tuning.SPACING_SHARE_OF_GAP * np.sqrt(share), tuning.FINEST_SPACING, tuning.ROUGH_SPACING)
+        spacing, precision = self._fineness()
         old = rough.plans.revenue
         revenue = Revenue(self.domain, old.bands, old.dollar, spacing, record.tick)
         self.fine = Relaxation(revenue, record, rough.centre, rough.boldness)
-        self.fine.precision = np.clip(tuning.PRECISION_SHARE_OF_GAP * share, tuning.FINEST_PRECISION, rough.precision)
+        self.fine.precision = precision
         record.prove(self.fine.evaluate(rough.centre, every_band=True).bound, ENGINE)
+
+    def _fineness(self) -> tuple[float, float]:
+        """The spacing of revenue's lines, and the precision of the dynamic program, that suit a proof."""
+        share = self.record.allowed / (self.record.scale * self.domain.shape[1])  # the gap, as a share of revenue
+        spacing = np.clip(tuning.SPACING_SHARE_OF_GAP * np.sqrt(share), tuning.FINEST_SPACING, tuning.ROUGH_SPACING)
+        return spacing, np.clip(tuning.PRECISION_SHARE_OF_GAP * share, tuning.FINEST_PRECISION, self.rough.precision)
 
     def improve(self, rounds: int) -> None:
         self.windows.search(self.rough, rounds)

@@ -18,7 +18,7 @@ from coplan.solver.record import Record
 
 _FOLDER = Path(__file__).parent
 _CACHE = _FOLDER / "__pycache__"  # where numba keeps what it compiles, if it may
-_LOOPS = ("compiled.py", "piecewise.py", "product.py", "revenue.py", "columns.py")
+_LOOPS = ("compiled.py", "piecewise.py", "product.py", "revenue.py", "columns.py", "envelope.py", "tied_product.py")
 _lock = threading.Lock()
 
 
@@ -32,22 +32,28 @@ def _marker(state: str) -> Path:
     return _CACHE / f"loops.{sys.implementation.cache_tag}.{digest}.{state}"
 
 
+def _done(with_ties: bool) -> Path:
+    return _marker("tied.done" if with_ties else "done")
+
+
 def compile_loops() -> None:
-    """Compile now, by running each loop on a tiny model."""
-    if _marker("done").exists():
+    """Compile now, by running each loop on a tiny model. Those for tied prices come last, as not all models wait."""
+    if _done(with_ties=True).exists():
         return
     with suppress(OSError):
         _CACHE.mkdir(exist_ok=True)
         compiled = _CACHE.glob(f"*.py{sys.version_info.major}{sys.version_info.minor}*.nb?")
-        for stale in (*compiled, *_CACHE.glob(f"loops.{sys.implementation.cache_tag}.*.done")):
+        markers = _CACHE.glob(f"loops.{sys.implementation.cache_tag}.*.done")
+        for stale in () if _done(with_ties=False).exists() else (*compiled, *markers):
             stale.unlink()
     finished = threading.Event()
     pulse = threading.Thread(target=_show_life, args=[finished])
     pulse.start()
     try:
-        _run_each_loop()
-        with suppress(OSError):
-            _marker("done").touch()
+        for with_ties in (False, True):
+            _run_each_loop(with_ties)
+            with suppress(OSError):
+                _done(with_ties).touch()
     finally:
         finished.set()
         pulse.join()
@@ -60,32 +66,35 @@ def _show_life(finished: threading.Event) -> None:
         _marker("started").unlink()
 
 
-def _run_each_loop() -> None:
+def _run_each_loop(with_ties: bool) -> None:
     from coplan.model import Model, Product, Resource
     from coplan.model.arrays import Arrays
     from coplan.solver.clock import Clock
     from coplan.solver.decomposition.duals import Relaxation
     from coplan.solver.decomposition.revenue import Revenue
+    from coplan.solver.decomposition.tied_plans import TiedPlans
     from coplan.solver.domain import Domain
     from coplan.solver.pricing.bands import Bands
 
-    products = [Product(name, alpha=2, beta=1) for name in "AB"]
+    products = [Product(name, alpha=2, beta=1, price_step=1 if with_ties else None) for name in "AB"]
     domain = Domain(Arrays.of(Model(["1", "2"], products, [Resource(name, 1) for name in "CD"])))
     record = Record(0.0, Clock(tuning.HUGE))
     revenue = Revenue(domain, Bands.whole(domain), 1.0, tuning.ROUGH_SPACING, record.tick)
+    if with_ties:
+        revenue = revenue.with_tied(TiedPlans.at(domain, domain.low, domain.most_spend, None))
     Relaxation(revenue, record, domain.data.overtime_cost, tuning.FIRST_BOLDNESS).descend(1, 0.0)
 
 
-def wait_for_loops(record: Record, can_do_without: bool) -> bool:
+def wait_for_loops(record: Record, with_ties: bool, can_do_without: bool) -> bool:
     """Return once the loops are compiled. The wait does not use up the time limit, unless the search can do without.
 
     In that case it gives up at half the time limit, and returns False.
     """
     clock = record.clock
     search_seconds = min(clock.remaining, tuning.SEARCH_AFTER_COMPILE_SECONDS)
-    if not _marker("done").exists():
+    if not _done(with_ties).exists():
         _start_compiling()
-    while _is_compiling():
+    while _is_compiling() and not _done(with_ties).exists():
         if can_do_without and clock.seconds > clock.time_limit / 2:
             return False
         if not can_do_without:
@@ -98,7 +107,7 @@ def wait_for_loops(record: Record, can_do_without: bool) -> bool:
 def _start_compiling() -> None:
     """Where no process can be started or nothing written, numba compiles in this process when first called."""
     with _lock, suppress(OSError):
-        if not _is_compiling() and not _marker("done").exists():
+        if not _is_compiling() and not _done(with_ties=True).exists():
             _CACHE.mkdir(exist_ok=True)
             _marker("started").touch()
             threading.Thread(target=_compile_elsewhere, daemon=True).start()

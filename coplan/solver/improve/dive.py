@@ -60,13 +60,17 @@ class Dive:
         return order[: max(by_size, by_count, 1)]
 
     def _decide(self, products: Ints, chance: np.random.Generator | None) -> None:
-        """Give each the pattern that is nearest to its blend, among those whose least lots still fit."""
+        """Give each the pattern that is nearest to its blend, among those whose least lots still fit.
+
+        A tied product takes the prices that go with it.
+        """
         relaxation, data = self.relaxation, self.domain.data
         columns, plans = relaxation.columns, relaxation.plans
         least_lot = self.domain.terms.least_lot
         taken = plans.choices == SETUP
         room = data.capacity + data.overtime_limit - data.capacity_use @ (least_lot * taken) - data.setup_time @ taken
         blend = columns.blended(columns.setups)
+        chosen = np.full(len(blend), -1)  # the place of the plan that each product takes its pattern from
         for j in products:
             lines = np.flatnonzero(data.uses[:, j])
             least_load = data.capacity_use[lines, j, None] * least_lot[j] + data.setup_time[lines, j, None]
@@ -76,11 +80,16 @@ class Dive:
                 distance = np.abs(columns.setups[j] - blend[j]).sum(axis=1)
                 if chance:
                     distance = chance.exponential(size=len(distance)) / np.maximum(columns.weight[j], tuning.TINY)
-                pattern = columns.setups[j, np.where(usable, distance, np.inf).argmin()] > 0
+                chosen[j] = np.where(usable, distance, np.inf).argmin()
+                pattern = columns.setups[j, chosen[j]] > 0
                 room[lines] -= least_load * (pattern & ~taken[j])
                 plans.choices[j] = decided(pattern)
 
         everyone = relaxation.everyone
+        if plans.tied:
+            paths, done = columns.paths[everyone, chosen], np.flatnonzero(chosen >= 0)
+            plans.tied.decide(done, paths)
+            columns.forget(done, np.any(columns.paths[done] != paths[done, None], axis=2))
         taken = plans.choices == SETUP
         plans.fit_within(everyone, least_lot * taken + largest_lots(data, room, everyone, taken))
         columns.keep_to(everyone, plans.choices)

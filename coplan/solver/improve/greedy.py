@@ -12,6 +12,7 @@ from coplan.solver import tuning
 from coplan.solver.decomposition.first_prices import typical_prices
 from coplan.solver.decomposition.plans import ProductPlans
 from coplan.solver.decomposition.revenue import Revenue
+from coplan.solver.decomposition.tied_plans import TiedPlans
 from coplan.solver.domain import Domain
 from coplan.solver.improve.dive import sizes
 from coplan.solver.pricing.bands import Bands
@@ -25,15 +26,18 @@ from coplan.solver.solution import Solution
 class Greedy:
     """`steps` are the products' plans so far, and `load` is what they take together."""
 
-    def __init__(self, domain: Domain, record: Record, prices: Floats) -> None:
-        """`prices` are a guess at the worth of capacity, from which any constant prices are set."""
+    def __init__(self, domain: Domain, record: Record, prices: Floats, tied_price: Floats | None = None) -> None:
+        """`prices` are a guess at the worth of capacity, which sets constant prices. Tied ones are near `tied_price`."""
         self.domain = domain
         self.data = domain.data
         self.record = record
         everywhere = np.ones(domain.shape, dtype=bool)
-        self.draft = draft_for(domain, everywhere, worth_for(domain, everywhere, prices, 1.0))
+        self.draft = draft_for(domain, everywhere, worth_for(domain, everywhere, prices, 1.0), tied_price=tied_price)
         bands = Bands.single_prices(domain, self.draft.price[:, :1] * np.array(tuning.GREEDY_PRICES))
-        self.plans = ProductPlans(Revenue(domain, bands, None, tuning.ROUGHEST_SPACING, record.tick), record)
+        revenue = Revenue(domain, bands, None, tuning.ROUGHEST_SPACING, record.tick)
+        if domain.has_ties:
+            revenue = revenue.with_tied(TiedPlans.at(domain, self.draft.price, self.draft.spend, None))
+        self.plans = ProductPlans(revenue, record)
         self.order = np.argsort(-sizes(domain), kind="stable")
         self.steps = self.plans.steps.copy()
         self.steps["lot"] = locked = domain.terms.locked_lots

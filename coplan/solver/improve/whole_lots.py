@@ -14,6 +14,7 @@ from coplan.solver import tuning
 from coplan.solver.decomposition.duals import Relaxation
 from coplan.solver.decomposition.first_prices import typical_prices
 from coplan.solver.decomposition.plans import ProductPlans
+from coplan.solver.decomposition.tied_plans import TiedPlans
 from coplan.solver.improve.planner import Planner
 from coplan.solver.primal.general import solve_primal
 from coplan.solver.rules.capacity import largest_lots, load_of
@@ -29,7 +30,10 @@ def plan_from(draft: Draft, relaxation: Relaxation, planner: Planner, repairs: i
     unrounded = solve_primal(domain, draft, record.tick)
     if unrounded.plan.profit <= record.profit:
         return
-    lots = _rounded(ProductPlans(relaxation.plans.revenue, record), unrounded, relaxation.precision)
+    revenue, plan = relaxation.plans.revenue, unrounded.plan
+    if domain.has_ties:
+        revenue = revenue.with_tied(TiedPlans.at(domain, plan.price, plan.advertising, revenue.dollar))
+    lots = _rounded(ProductPlans(revenue, record), unrounded, relaxation.precision)
     if lots is not None:
         planner.try_draft(replace(unrounded.draft, setup=lots > 0, lots=lots), repairs=0)
 

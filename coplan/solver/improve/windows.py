@@ -44,5 +44,6 @@ def _dive(root: Relaxation, seed: int, record: Record) -> None:
     size = sizes(domain) * chance.lognormal(0.0, tuning.SIZE_NOISE, products)
     dive = Dive(relaxation, size, tuning.WINDOW_PACE, passes=1 if record.best else 2)
     draft = dive.run(cutoff=record.profit, chance=None if record.best else chance)
-    if draft and not (record.best and np.array_equal(draft.setup, record.best.plan.setup > 0)):
+    is_known = draft and record.best and not domain.has_ties and np.array_equal(draft.setup, record.best.draft.setup)
+    if draft and not is_known:
         plan_from(draft, root, Planner(domain, record), repairs=0 if record.best else 1)

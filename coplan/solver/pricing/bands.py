@@ -63,9 +63,9 @@ class Bands(NamedTuple):
         return np.minimum.reduceat(self.low, starts), np.maximum.reduceat(self.high, starts)
 
     def blocks(self, domain: Domain, size: int) -> Iterator[tuple[Ints, Cells]]:
-        """About `size` bands at a time, with their (bands, T) cells. A product's bands stay together."""
+        """About `size` bands at a time, with their (bands, T) cells. A product's stay together. Tied ones have none."""
         for products, cells in domain.groups:
-            members = np.flatnonzero(np.isin(self.owner, products))
+            members = np.flatnonzero(np.isin(self.owner, products) & ~domain.data.tied[self.owner])
             if not members.size:
                 continue
             firsts = np.searchsorted(self.owner[members], self.owner[members])
