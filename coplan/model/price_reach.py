@@ -99,11 +99,19 @@ def allowed_prices(data: Arrays) -> Reach:
     return found if within_index.is_empty.any() else within_index
 
 
+def endless_at_zero(data: Arrays) -> Bools:
+    """(J,) whether the curve's demand has no end at a price of 0."""
+    endless = np.zeros(data.shape[0], dtype=bool)
+    for rows, curve in data.curves():
+        endless[rows] = np.isinf(curve.volume(np.zeros(curve.alpha.shape)))[:, 0]
+    return endless
+
+
 def price_floors(data: Arrays, products: Ints) -> Floats:
     """A curve whose demand is endless at a price of 0 cannot have that price point."""
     floor = data.min_price[products]
     points = PricePoints(data, products)
-    endless = np.isinf(data.demand(np.zeros(data.shape), 0.0)[products]).any(axis=1)
+    endless = endless_at_zero(data)[products]
     lowest_point = points.above(np.zeros(len(products)))
     return np.maximum(floor, np.where(endless & points.has_points, lowest_point, 0.0)[:, None])
 

@@ -12,6 +12,7 @@ from coplan.errors import InputError
 from coplan.model.arrays import Arrays
 from coplan.model.curves import Curve
 from coplan.model.price_points import PricePoints
+from coplan.model.price_reach import endless_at_zero
 from coplan.plan import TOLERANCE
 from coplan.shapes import Bools, Floats, Ints, Numbers
 from coplan.solver import tuning
@@ -56,7 +57,7 @@ def _too_cheap(data: Arrays, terms: Terms, cost: Floats) -> Floats:
         return best
     with np.errstate(all="ignore"):
         a_step_more = price_for(data, data.demand(np.minimum(best, terms.ceiling), 0.0) + terms.lot_step)
-        endless = np.isinf(data.demand(np.zeros(data.shape), 0.0)).any(axis=1, keepdims=True)
+        endless = endless_at_zero(data)[:, None]
     lowest_needed = np.minimum(np.minimum(cost, terms.ceiling), price_for(data, forced_sales(terms)))
     far_below_cost = tuning.FAR_BELOW_COST * np.where(data.allow_lost_sales | endless, lowest_needed, 0.0)
     return np.where(

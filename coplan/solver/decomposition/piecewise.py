@@ -164,9 +164,10 @@ def convolved(function: Function, concave: Function) -> Function:
 
 
 @inner
-def simplified(function: Function, tolerance: float) -> Function:
-    """A function with fewer pieces that is never below this one, and about `tolerance` above it at the most.
+def simplified(function: Function, usual: float, far: float = np.inf, growth: float = 0.0) -> Function:
+    """A function with fewer pieces that is never below this one, and about a tolerance above it at the most.
 
+    The tolerance is the `usual` one, and has this `growth` for each unit by which x is beyond `far`.
     From where the last line ended, a line takes in pieces for as long as some slope keeps it within those limits.
     """
     result = np.empty(len(function), PIECE)
@@ -175,22 +176,23 @@ def simplified(function: Function, tolerance: float) -> Function:
         piece = function[first]
         x = piece.left
         y = height(piece, x)
+        tolerance = usual + growth * max(x - far, 0.0)
         if count > 0 and result[count - 1].right == x and 0 < height(result[count - 1], x) - y <= tolerance:
             y = height(result[count - 1], x)
         right = piece.right
-        far = 1 / (right - x)
-        least = (height(piece, right) - y) * far
-        most = least + tolerance * far
+        per_far = 1 / (right - x)
+        least = (height(piece, right) - y) * per_far
+        most = least + tolerance * per_far
         flattest = steepest = piece.slope
         after = first + 1
         while after < len(function) and function[after].left == right:
             piece = function[after]
-            near = far
-            far = 1 / (piece.right - x)
-            slope_near = (height(piece, right) - y) * near
-            slope_far = (height(piece, piece.right) - y) * far
+            per_near = per_far
+            per_far = 1 / (piece.right - x)
+            slope_near = (height(piece, right) - y) * per_near
+            slope_far = (height(piece, piece.right) - y) * per_far
             needed = max(least, max(slope_near, slope_far))
-            most = min(most, min(slope_near + tolerance * near, slope_far + tolerance * far))
+            most = min(most, min(slope_near + tolerance * per_near, slope_far + tolerance * per_far))
             if needed > most:
                 break
             least = needed

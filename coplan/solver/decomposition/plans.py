@@ -41,6 +41,11 @@ class ProductPlans:
         stages["target_stock"] = terms.target_stock
         stages["shortfall_cost"] = terms.shortfall_cost
         stages["slack"] = hair * tuning.SLACK_PER_HAIR
+        # The many bands of a tied product are slow, and an error in a small one matters little.
+        shared = (domain.money + domain.money.mean()) / 2
+        self._stake = np.where(
+            domain.data.tied, np.minimum(shared, tuning.MOST_SHARED_STAKE * domain.money), domain.money
+        )
         self.steps = np.zeros(domain.shape, STEP)
         self.worth = np.full(len(revenue.bands.owner), -np.inf)
         self.tied = revenue.tied.copy() if revenue.tied else None
@@ -69,7 +74,22 @@ class ProductPlans:
             self.tied.charge(products, of_index.sum(axis=0))
         stages["unit_cost"][products] = data.unit_cost[products] + data.capacity_use[:, products].T @ prices
         stages["setup_cost"][products] = data.setup_cost[products] + data.setup_time[:, products].T @ prices
-        stages["tolerance"][products] = precision * self.domain.money[products, None]
+        stages["tolerance"][products] = precision * self._stake[products, None]
+
+    def expect_stock(self, stock: Floats, only: bool) -> None:
+        """Spend less time on stocks far above these (J,) ones, or `only` allow those that are not."""
+        domain, stages = self.domain, self.stages
+        unlikely = tuning.LIKELY_STOCK * (stock + domain.quantity) + domain.terms.least_lot.max(axis=1)
+        stages["unlikely_stock"] = unlikely[:, None]
+        stages["tolerance_growth"] = tuning.TOLERANCE_PER_HOLDING * domain.data.holding_cost
+        if only:
+            stages["most_stock"] = np.minimum(stages["most_stock"], unlikely[:, None])
+
+    @property
+    def highest_stock(self) -> Floats:
+        """(J,) in the latest plans."""
+        terms = self.domain.terms
+        return np.cumsum(terms.inflow + terms.on_arrival(self.steps["lot"]) - self.steps["sales"], axis=1).max(axis=1)
 
     def fit_within(self, products: Ints, most_lot: Floats) -> None:
         """Hold the products' lots to these (products, T) sizes. An open setup is barred where no lot fits."""

@@ -45,6 +45,11 @@ def whole_ranges(domain: Domain, guide: Floats, spacing: float) -> PriceBands:
     return _gather(domain, guide, np.zeros_like(domain.data.tied), lambda own: own.whole(spacing), cover_all=True)
 
 
+def likely_ranges(domain: Domain, guide: Floats, spacing: float) -> PriceBands:
+    """The same with only the knots as corners, which is quicker and proves nothing."""
+    return _gather(domain, guide, np.zeros_like(domain.data.tied), lambda own: own.knots_only(spacing), cover_all=False)
+
+
 def narrow_ranges(domain: Domain, guide: Floats, spacing: float) -> PriceBands:
     """Bands that cover every price, and are narrow near the guide."""
     ruled = domain.ties.has_path
@@ -60,7 +65,7 @@ def single_prices(domain: Domain, guide: Floats, spacing: float) -> PriceBands:
     ruled = domain.ties.has_path
 
     def bands_of(own: _Product) -> list[_Band]:
-        return own.single_prices() if ruled[own.j] else own.whole(spacing)
+        return own.single_prices() if ruled[own.j] else own.knots_only(spacing)
 
     return _gather(domain, guide, ruled, bands_of, cover_all=False)
 
@@ -143,6 +148,11 @@ class _Product:
 
     def whole(self, spacing: float) -> list[_Band]:
         return [self._between(self.domain.low[self.j], self.domain.high[self.j], self._knots(spacing))]
+
+    def knots_only(self, spacing: float) -> list[_Band]:
+        low, high = self.domain.low[self.j], self.domain.high[self.j]
+        knots = np.clip(self._knots(spacing), low[:, None], high[:, None])
+        return [_Band(low, high, self.curve.corners(knots, is_filled=False))]
 
     def covering(self, spacing: float) -> list[_Band]:
         knots = self._knots(spacing)

@@ -47,6 +47,8 @@ STAGE = np.dtype(
         ("target_stock", float),
         ("shortfall_cost", float),
         ("tolerance", float),  # by how much the worth of stock may be raised, to simplify it
+        ("unlikely_stock", float),  # and beyond this, by `tolerance_growth` more for each unit
+        ("tolerance_growth", float),
         ("slack", float),
     ],
     align=True,
@@ -89,7 +91,7 @@ def _plan(stages: Records, spans: Records, pieces: Function, lot: Function, to_b
     functions = [onward]  # of stock after sales and before them, for each period from the last
     for t in range(periods - 1, -1, -1):
         after = after_sales(onward, stages[t], inflow)
-        before = simplified(convolved(after, pieces[spans[t].start : spans[t].stop]), stages[t].tolerance)
+        before = simpler(convolved(after, pieces[spans[t].start : spans[t].stop]), stages[t])
         functions.append(after)
         functions.append(before)
         onward = before_lot(before, stages, t, lot)
@@ -103,6 +105,11 @@ def _plan(stages: Records, spans: Records, pieces: Function, lot: Function, to_b
         before = functions.pop()
         stock = read_step(stages, t, stock, before, functions.pop(), pieces[spans[t].start : spans[t].stop], lot, steps)
     return bound
+
+
+@inner
+def simpler(worth: Function, stage: Any) -> Function:
+    return simplified(worth, stage.tolerance, stage.unlikely_stock, stage.tolerance_growth)
 
 
 @inner

@@ -24,8 +24,8 @@ SPAN = np.dtype([("start", np.int64), ("stop", np.int64)], align=True)
 class Revenue:
     """The function of band b in period t is `pieces[start:stop]`, for the (bands, T) `spans`.
 
-    With a `dollar` of None there is no advertising at all, which serves first plans but proves nothing. The products whose
-    prices are tied have no pieces here: `tied` stands for them.
+    With a `dollar` of None there is no advertising at all, which serves first plans but proves nothing. Tied products
+    have no pieces here: `tied` stands for them.
     """
 
     def __init__(

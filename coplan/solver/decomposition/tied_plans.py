@@ -62,7 +62,7 @@ class TiedPlans:
         markets["may_lose"] = data.allow_lost_sales
         markets["extras"] = count_of(self.extras)
         markets["shift_cost"] = rho
-        markets["cross_worth"] = to_partners(domain, data.cross_slope[:, :, None] * rho[:, None])
+        markets["cross_worth"] = self._cross_worth(rho)
         markets["today_price"] = np.nan_to_num(data.today_price)[:, None]
         if self.centre:
             markets["credit"] = self.centre.credit
@@ -74,6 +74,17 @@ class TiedPlans:
         markets["same_sales"] = tuning.ROUNDING * domain.quantity[:, None]
         markets["steepest"] = tuning.PROHIBITIVE * domain.price_unit[:, None]
         return markets
+
+    def _cross_worth(self, rho: Floats) -> Floats:
+        return to_partners(self.domain, self.domain.data.cross_slope[:, :, None] * rho[:, None])
+
+    def revalue(self, rho: Floats, prices: Floats, shifts: Floats) -> Floats:
+        """Take a new ρ for shifts that are given. Return what that adds to plans with these (J, plans, T) tables."""
+        markets, cross_worth = self.markets, self._cross_worth(rho)
+        by_price = (cross_worth - markets["cross_worth"])[:, None] * (prices - markets["today_price"][:, None])
+        by_shift = (rho - markets["shift_cost"])[:, None] * shifts
+        markets["shift_cost"], markets["cross_worth"] = rho, cross_worth
+        return np.sum(by_price - by_shift, axis=2)
 
     def copy(self) -> "TiedPlans":
         twin = copy.copy(self)

@@ -11,13 +11,14 @@ import numpy as np
 from coplan.shapes import Bools, Floats, Ints
 from coplan.solver.decomposition.compiled import entry, inner
 from coplan.solver.decomposition.envelope import VERTEX, as_function, at_sales, draw_hull
-from coplan.solver.decomposition.piecewise import PIECE, Function, clipped, convolved, maximum, put, simplified
+from coplan.solver.decomposition.piecewise import PIECE, Function, clipped, convolved, maximum, put
 from coplan.solver.decomposition.product import (
     Records,
     after_sales,
     before_lot,
     cost_of_late_lots,
     read_step,
+    simpler,
     worth_at,
 )
 
@@ -75,7 +76,7 @@ def _plan(stages: Records, tables: Any, wanted: Bools, steps: Records, price_ste
             if len(onward) and len(revenue):
                 at = t * count + k
                 after[at] = after_sales(onward, stages[t], inflow)
-                before[at] = simplified(convolved(after[at], revenue), stages[t].tolerance)
+                before[at] = simpler(convolved(after[at], revenue), stages[t])
                 at_start[at] = before_lot(before[at], stages, t, lot)
 
     bound, band = _best_band(stages, tables, at_start, count - 1, 0, stages[0].inflow, lot)

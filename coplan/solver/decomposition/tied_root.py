@@ -4,6 +4,8 @@ It first lets each price follow its cell within its whole range, which is as qui
 duals. Plans then come from single prices near those, and the proof from narrow bands that cover them all.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from coplan.shapes import Floats
@@ -15,11 +17,14 @@ from coplan.solver.decomposition.price_bands import PriceBands
 from coplan.solver.decomposition.revenue import Revenue
 from coplan.solver.decomposition.root import Decomposition
 from coplan.solver.decomposition.tied_plans import Outlook, TiedPlans
+from coplan.solver.domain import Domain
+from coplan.solver.improve.dive import Dive, sizes
 from coplan.solver.improve.greedy import Greedy
 from coplan.solver.improve.planner import Planner
+from coplan.solver.improve.whole_lots import plan_from
 from coplan.solver.pricing.bands import Bands
 from coplan.solver.primal.drafts import worth_for
-from coplan.solver.tied.cross import balance, price_slope
+from coplan.solver.tied.cross import balance
 from coplan.solver.tied.paths import allowed_path
 
 
@@ -27,7 +32,17 @@ class TiedDecomposition(Decomposition):
     def __init__(self, planner: Planner) -> None:
         super().__init__(planner)
         self.is_crossed = bool(self.domain.data.cross_slope.any())
-        self._steps = [self._begin, self._settle_duals, self._narrow, self._plan_carefully, self._prove]
+        self._stock = np.zeros(self.domain.shape[0])
+        self.is_large = self.domain.seasonality.size > tuning.MANY_TIED_CELLS
+        self._steps = [
+            self._begin,
+            self._settle_duals,
+            self._prove_by_whole_ranges,
+            self._take_single_prices,
+            self._plan_hastily,
+            self._plan_carefully,
+            self._prove,
+        ]
 
     def _begin(self) -> None:
         domain, record = self.domain, self.record
@@ -35,86 +50,110 @@ class TiedDecomposition(Decomposition):
         unit_worth = domain.cheapest + domain.data.capacity_use.T @ prices
         price, index_price = first_tied_prices(domain, unit_worth)
         self._dollar = dollar_price(domain, unit_worth)
-        rho = domain.seasonality * np.maximum(price - unit_worth, 0.0) * domain.data.crossed[:, None]
-        self.outlook = Outlook(price, self._spends(price, unit_worth), rho)
+        self.outlook = self._outlook_at(price, unit_worth)
         if record.best is None:
             Greedy(domain, record, prices, price).offer_plan(prices)
 
         self._free = Revenue(domain, Bands.whole(domain), self._dollar, tuning.ROUGH_SPACING, record.tick)
-        self._bands = price_bands.whole_ranges(domain, price, tuning.ROUGH_PRICE_SPACING)
         centre = np.vstack([prices, index_price]) if domain.data.index_weight.any() else prices
-        self.rough = Relaxation(self._with(self._free, self._bands), record, centre, tuning.FIRST_BOLDNESS)
+        revenue = self._with(self._free, price_bands.likely_ranges(domain, price, tuning.ROUGH_PRICE_SPACING))
+        self.rough = Relaxation(revenue, record, centre, tuning.FIRST_TIED_BOLDNESS)
+        self.rough.evaluate(centre, precision=tuning.GREEDY_PRECISION)
+        self._look_again()
         self._descend(tuning.FIRST_STEPS)
-        self._look_again(self.rough)
+        self._look_again()
         prices = self.rough.centre[: len(prices)]
         Greedy(domain, record, prices, self.outlook.price).offer_plan(prices)
 
-    def _spends(self, price: Floats, unit_worth: Floats) -> Floats:
-        spend = np.zeros(self.domain.shape)
-        for rows, cells in self.domain.groups:
+    def _outlook_at(self, price: Floats, unit_worth: Floats) -> Outlook:
+        """A unit of shift is worth the margin on the sales that it brings."""
+        domain = self.domain
+        margin = price - unit_worth
+        spend = np.zeros(domain.shape)
+        for rows, cells in domain.groups:
             if cells.advertised:
-                spend[rows] = cells.best_spend(price[rows] - unit_worth[rows], self._dollar)
-        return spend
+                spend[rows] = cells.best_spend(margin[rows], self._dollar)
+        margin = np.maximum(margin, 0.0) if domain.data.allow_lost_sales else margin
+        return Outlook(price, spend, domain.seasonality * margin * domain.data.crossed[:, None])
 
     def _with(self, free: Revenue, bands: PriceBands) -> Revenue:
         """The revenue of the products that are not tied, with these bands for those that are."""
         centre = balance(self.domain, self.outlook.price) if self.is_crossed and bands.cover_all else None
         return free.with_tied(TiedPlans(self.domain, bands, self.outlook, free.dollar, centre))
 
-    def _restart(self, bands: PriceBands) -> None:
-        old = self.rough
-        self.rough = Relaxation(self._with(self._free, bands), self.record, old.centre, old.boldness)
-
-    def _look_again(self, relaxation: Relaxation) -> None:
-        """Follow the blend. A shift is worth more wherever a product counted on more of it than the others gave."""
-        domain, columns, tied = self.domain, relaxation.columns, relaxation.plans.tied
-        if not columns.is_complete or tied is None:
+    def _look_again(self) -> None:
+        """Take the outlook from the blend, and have `rough` plan by it."""
+        rough, columns = self.rough, self.rough.columns
+        if not columns.is_complete:
             return
-        price = np.where(domain.data.tied[:, None], columns.blended(columns.prices), 1.0)
-        rho = self.outlook.rho
-        if tied.centre:
-            most_charge = domain.seasonality / (2 * price_slope(domain, price)[1])
-            rate = tuning.SHIFT_BOLDNESS * np.maximum(tied.centre.charge, tuning.LEAST_SHIFT_RATE * most_charge)
-            reach = tuning.LONGEST_SHIFT_STEP * domain.seasonality * price
-            rho = rho + np.clip(rate * (columns.blended(columns.shifts) - domain.data.shift(price)), -reach, reach)
-        self.outlook = Outlook(price, self._spends(price, self._unit_worth(relaxation)), rho)
+        price = np.where(self.domain.data.tied[:, None], columns.blended(columns.prices), 1.0)
+        self.outlook = self._outlook_at(price, self._unit_worth())
+        self._stock = np.maximum(rough.plans.highest_stock, self._stock * tuning.STOCK_MEMORY)
+        rough.plans.expect_stock(self._stock, only=False)
+        if rough.plans.tied and self.is_crossed:
+            columns.profit += rough.plans.tied.revalue(self.outlook.rho, columns.prices, columns.shifts)
 
-    def _unit_worth(self, relaxation: Relaxation) -> Floats:
-        capacity = relaxation.centre[: len(self.domain.load)]
-        return worth_for(self.domain, relaxation.plans.steps["setup"] > 0, capacity, self._dollar).unit
+    def _unit_worth(self) -> Floats:
+        """The mean over the blend's plans, whose setups differ."""
+        columns, capacity = self.rough.columns, self.rough.centre[: len(self.domain.load)]
+        order = np.argsort(-columns.weight, axis=1, kind="stable")[:, : tuning.PLANS_IN_AN_OUTLOOK]
+        weights = np.take_along_axis(columns.weight, order, axis=1)
+        worths = [
+            worth_for(self.domain, columns.setups[self.rough.everyone, place] > 0, capacity, self._dollar).unit
+            for place in order.T
+        ]
+        return np.einsum("kjt,jk->jt", worths, weights / np.maximum(weights.sum(axis=1, keepdims=True), tuning.TINY))
 
     def _settle_duals(self) -> None:
-        """The worth of the shifts and that of capacity each depend on the other."""
-        for _ in range(tuning.SHIFT_ROUNDS if self.is_crossed else 0):
-            self._restart(self._bands)
-            self._descend(tuning.STEPS_PER_SHIFT_ROUND)
-            self._look_again(self.rough)
-        if not self.is_crossed:
-            self._descend(tuning.LATER_STEPS)
-            self._look_again(self.rough)
+        self._descend(tuning.LATER_STEPS)
+        self._look_again()
 
-    def _narrow(self) -> None:
+    def _prove_by_whole_ranges(self) -> None:
+        """This bound lets a price change freely within its reach."""
+        self._prove_by(price_bands.whole_ranges)
+
+    def _take_single_prices(self) -> None:
         """From here on, the plans of `rough` keep the rules of prices."""
         domain = self.domain
         if self.has_bands or domain.budget_binds:
-            self._dollar = dollar_price(domain, self._unit_worth(self.rough))
-            likely = self.rough.draft(self.rough.plans.steps["setup"] > 0).price[:, 0]
-            self._free = Revenue(
-                domain, self._bands_about(likely), self._dollar, tuning.ROUGH_SPACING, self.record.tick
-            )
+            self._dollar = dollar_price(domain, self._unit_worth())
+            bands = self._bands_about(self.rough.draft(self.rough.plans.steps["setup"] > 0).price[:, 0])
+            self._free = Revenue(domain, bands, self._dollar, tuning.ROUGH_SPACING, self.record.tick)
+        elif not domain.ties.has_path.any():
+            return
         guide = allowed_path(domain.ties, self.outlook.price)
-        self._restart(price_bands.single_prices(domain, guide, tuning.PLAN_PRICE_SPACING))
-        self._descend(tuning.LATER_STEPS)
-        self._look_again(self.rough)
+        revenue = self._with(self._free, price_bands.single_prices(domain, guide, tuning.PLAN_PRICE_SPACING))
+        self.rough = Relaxation(revenue, self.record, self.rough.centre, self.rough.boldness)
+        self.rough.plans.expect_stock(self._stock, only=True)
+        self.rough.evaluate(self.rough.centre, precision=tuning.GREEDY_PRECISION if self.is_large else None)
+
+    def _plan_hastily(self) -> None:
+        """Keep the prices that each product would choose first, as a dive is then several times quicker."""
+        domain, rough = self.domain, self.rough
+        if not (self.is_large and domain.ties.has_path.any() and rough.columns.is_complete):
+            return
+        price = allowed_path(domain.ties, rough.columns.blended(rough.columns.prices))
+        revenue = self._free.with_tied(TiedPlans.at(domain, price, self.outlook.spend, self._dollar))
+        held = Relaxation(revenue, self.record, rough.centre, rough.boldness)
+        held.plans.expect_stock(self._stock, only=True)
+        held.descend(tuning.LATER_STEPS, tuning.ROOT_SHARE_OF_GAP * self.record.allowed)
+        if draft := Dive(held.copy(), sizes(domain), tuning.DIVE_PACE, passes=1).run():
+            plan_from(draft, held, self.planner, repairs=1)
 
     def _plan_carefully(self) -> None:
+        self._descend(tuning.FIRST_STEPS if self.is_large else tuning.LATER_STEPS)
+        self._look_again()
         self._dive(tuning.DIVE_PACE)
 
     def _prove(self) -> None:
+        self._prove_by(price_bands.narrow_ranges)
+
+    def _prove_by(self, bands_for: Callable[[Domain, Floats, float], PriceBands]) -> None:
         domain, record, rough = self.domain, self.record, self.rough
         spacing, precision = self._fineness()
-        self._fine_free = Revenue(domain, self._free.bands, self._dollar, spacing, record.tick)
-        self._fine_bands = price_bands.narrow_ranges(domain, self.outlook.price, spacing * tuning.KNOTS_PER_SPACING)
-        self.fine = Relaxation(self._with(self._fine_free, self._fine_bands), record, rough.centre, rough.boldness)
+        free = Revenue(domain, self._free.bands, self._dollar, spacing, record.tick)
+        bands = bands_for(domain, self.outlook.price, spacing * tuning.KNOTS_PER_SPACING)
+        self.fine = Relaxation(self._with(free, bands), record, rough.centre, rough.boldness)
         self.fine.precision = precision
+        self.fine.plans.expect_stock(self._stock, only=False)
         record.prove(self.fine.evaluate(rough.centre, every_band=True).bound, ENGINE)

@@ -27,7 +27,7 @@ class Greedy:
     """`steps` are the products' plans so far, and `load` is what they take together."""
 
     def __init__(self, domain: Domain, record: Record, prices: Floats, tied_price: Floats | None = None) -> None:
-        """`prices` are a guess at the worth of capacity, which sets constant prices. Tied ones are near `tied_price`."""
+        """`prices` are a guess at the worth of capacity, which sets constant prices. Tied ones follow `tied_price`."""
         self.domain = domain
         self.data = domain.data
         self.record = record

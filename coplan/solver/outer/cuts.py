@@ -12,7 +12,7 @@ from coplan.solver.program.program import Program
 
 
 class Cuts:
-    """The arrays are (layers, J, T). Cells whose revenue is just price × sales (`straight`) get none, nor do tied ones."""
+    """The arrays are (layers, J, T). Tied cells get no cuts here, nor do the `straight`, which earn price × sales."""
 
     def __init__(self, domain: Domain, precision: float) -> None:
         self.domain = domain

@@ -161,7 +161,7 @@ class Master:
     def _may_earn(self) -> Linear:
         """(J, T) the setups so far, or at least 1 for a product that has anything to sell without one."""
         terms, periods = self.domain.terms, self.domain.shape[1]
-        is_stocked = terms.supplied(np.zeros(self.domain.shape, dtype=bool)).any(axis=1, keepdims=True)
+        is_stocked = terms.supplied(np.zeros(self.domain.shape, dtype=bool)).sum(axis=1, keepdims=True) > 0
         latest = np.arange(periods) + np.where(terms.backlogs, periods, -terms.lead[:, None])
         in_time = np.arange(periods) <= latest[:, :, None]
         return (self.factory.setup[:, None] * in_time).sum(axis=2) * ~is_stocked + 1.0 * is_stocked

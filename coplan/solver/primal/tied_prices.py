@@ -75,7 +75,7 @@ class TiedPrices:
         return volume - self._volume - (price - self.drafted) * self._slope, slope
 
     def curvature(self, x: Floats, gamma: Floats, following: Floats) -> Floats:
-        """Of the loss in each price, with a stand-in for the cross terms. `following` is near 0 where sales are lost."""
+        """Of the loss in each price, with a stand-in for cross terms. `following` is near 0 where sales are lost."""
         own = 2 * price_slope(self.domain, self.price.value(x))[1] * np.maximum(following, tuning.LEAST_CURVATURE)
         unit = self.domain.price_unit
         ratio = (unit[self.domain.data.partner] / unit[:, None])[:, :, None]

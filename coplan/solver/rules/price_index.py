@@ -23,7 +23,7 @@ class PriceIndex(Rule):
             return
         weight = data.index_weight[:, None]
         index = (prices.price * weight).sum(axis=0)[None]
-        is_new = prices.starts.any(axis=0)[None]
+        is_new = np.asarray(prices.starts.any(axis=0, keepdims=True))
         lowest = np.sum(weight * prices.low, axis=0)
         # A primal whose lowest prices just meet the index still needs a little room to move in.
         limit = np.maximum(data.max_price_index, (lowest + tuning.HAIR) * factory.is_primal)

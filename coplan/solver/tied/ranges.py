@@ -8,7 +8,7 @@ import numpy as np
 
 from coplan.model.arrays import Arrays
 from coplan.model.price_points import PricePoints
-from coplan.model.price_reach import Reach, reach
+from coplan.model.price_reach import Reach, endless_at_zero, reach
 from coplan.shapes import Bools, Floats, Ints
 from coplan.solver import ranges, tuning
 from coplan.solver.terms import Terms
@@ -27,7 +27,7 @@ class Ties:
         self.points = PricePoints(data, np.arange(data.shape[0]))
         self.opens: Bools = data.may_change | (np.arange(data.shape[1]) == 0)  # where a term of one price begins
         self.most_lift = data.ad_effect[:, None] * most_spend ** data.ad_exponent[:, None]
-        self.endless: Bools = np.isinf(data.demand(np.zeros(data.shape), 0.0)).any(axis=1)  # at a price of 0
+        self.endless: Bools = endless_at_zero(data)
 
         floor = np.maximum(terms.floor, self._bottom(supply))
         top, is_open = self._top(supply)
