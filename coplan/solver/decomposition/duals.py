@@ -85,7 +85,8 @@ class Relaxation:
             plans.plan(np.flatnonzero(np.isinf(plans.worth[best])), self.possible)
             best = plans.best_bands(self.everyone)
         profits = self._keep_plans(self.everyone, best)
-        load = shared_load(data, plans.steps["lot"], plans.steps["setup"], plans.tied and plans.tied.steps["price"])
+        tied_prices = plans.tied.steps["price"] if plans.tied else None
+        load = shared_load(data, plans.steps["lot"], plans.steps["setup"], tied_prices)
         supply = self._worth_of_supply(prices)
         self._latest_bound = float(plans.worth[best].sum()) + supply
         return Value(self._latest_bound, float(profits.sum() - np.sum(prices * load)) + supply)

@@ -62,7 +62,7 @@ def first_tied_prices(domain: Domain, unit_worth: Floats) -> tuple[Floats, Float
     low, high = (np.where(data.tied[:, None], limit, 1.0) for limit in (domain.low, domain.high))
     price = np.clip(domain.respond_without_advertising(unit_worth).price, low, high)
     gamma = domain.seasonality.mean(axis=1, keepdims=True) + tuning.TINY
-    index_price = np.zeros(domain.shape[1])
+    index_price: Floats = np.zeros(domain.shape[1])
     for _ in range(tuning.FIRST_TIED_ROUNDS if data.crossed.any() or data.index_weight.any() else 0):
         steepness, bend = price_slope(domain, price)
         margin = gamma * np.maximum(price - unit_worth, 0.0)

@@ -133,7 +133,7 @@ class TiedPlans:
 
     def effort(self, products: Ints) -> Floats:
         """How many bands each product tries in a typical period."""
-        return np.bincount(self.owner, self.wanted.mean(axis=1), self.domain.shape[0])[products]
+        return np.bincount(self.owner, self.wanted.mean(axis=1), self.domain.shape[0])[products].astype(float)
 
     def plan(self, products: Ints, stages: Records, steps: Records) -> None:
         first_band, bands, corners, *_ = self.bands
