@@ -126,6 +126,8 @@ class Steps:
         if self.runs:
             choices, bands = self.runs.narrowed()
             domain = domain.within(*bands.hull())
+        if domain.has_ties:  # so that the first knots and cuts lie about good prices
+            self.planner.try_draft(draft_for(domain, domain.may_set_up, self.rough.worth), repairs=0)
         master = Master(domain, choices, self.record.best or self.rough, self.record.gap)
         outer_approximation(master, self.planner, self.solver)
 

@@ -3,8 +3,6 @@
 Each cost is convex, so its tangents hold it from below. Arrays are (J, T, vertices).
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from coplan.shapes import Floats
@@ -13,11 +11,7 @@ from coplan.solver.decomposition.envelope import EXTRA
 from coplan.solver.decomposition.product import Records
 from coplan.solver.domain import Domain
 from coplan.solver.tied.cross import Balance
-
-
-class _Chain(NamedTuple):
-    volume: Floats
-    cost: Floats
+from coplan.solver.tied.tangents import Chain, spend_chain, under_tangents
 
 
 def extras(domain: Domain, spend: Floats, dollar: float | None, rho: Floats, centre: Balance | None) -> Records:
@@ -46,38 +40,26 @@ def count_of(table: Records) -> Floats:
     return 1 + np.sum(table["volume"] < table["volume"][..., -1:], axis=2)
 
 
-def _under_tangents(at: Floats, cost: Floats, slope: Floats) -> _Chain:
-    """The two ends, and where each tangent meets the next."""
-    width, turn = np.diff(at), np.diff(slope)
-    drop = slope[..., 1:] * width - np.diff(cost)
-    along = np.clip(np.divide(drop, turn, out=np.zeros(width.shape), where=turn > 0), 0.0, width)
-    volume = np.concatenate([at[..., :1], at[..., :-1] + along, at[..., -1:]], axis=2)
-    costs = np.concatenate([cost[..., :1], cost[..., :-1] + slope[..., :-1] * along, cost[..., -1:]], axis=2)
-    return _Chain(volume, costs)
-
-
-def _shifts(domain: Domain, rho: Floats, centre: Balance | None) -> _Chain:
+def _shifts(domain: Domain, rho: Floats, centre: Balance | None) -> Chain:
     if centre is None:
-        return _Chain(*np.zeros((2, *domain.shape, 1)))
+        return Chain(*np.zeros((2, *domain.shape, 1)))
     least, most = domain.terms.least_shift[..., None], domain.terms.most_shift[..., None]
     middle, charge = np.clip(centre.shift[..., None], least, most), centre.charge[..., None]
     at = np.clip(middle + (most - least) * np.array(tuning.SHIFT_TANGENTS), least, most)
     off = at - centre.shift[..., None]
-    return _under_tangents(at, rho[..., None] * at + charge * off**2, rho[..., None] + 2 * charge * off)
+    return under_tangents(at, rho[..., None] * at + charge * off**2, rho[..., None] + 2 * charge * off)
 
 
-def _lifts(domain: Domain, spend: Floats, dollar: float | None) -> _Chain:
+def _lifts(domain: Domain, spend: Floats, dollar: float | None) -> Chain:
     """With no `dollar`, only what must be spent is."""
     data = domain.data
     most = (domain.most_spend * data.tied[:, None])[..., None]
     effect, r = data.ad_effect[:, None, None], data.ad_exponent[:, None, None]
     given = most * domain.must_spend[..., None]
     if dollar is None or not most.any():
-        return _Chain(effect * given**r, given)
+        return Chain(effect * given**r, given)
     least = np.minimum(domain.terms.least_spend[..., None], most)
     likely = np.where(spend > 0, spend, np.minimum(domain.most_spend, tuning.LIKELY_SPEND * domain.money[:, None]))
     spends = np.clip(likely[..., None] * np.array([0.0, *tuning.SPEND_TANGENTS, tuning.HUGE]), least, most)
-    lift = effect * spends**r
-    chain = _under_tangents(lift, dollar * spends, dollar * spends / np.maximum(r * lift, tuning.TINY))
-    with_none = effect * given**r, dollar * given
-    return _Chain(*(np.concatenate(pair, axis=2) for pair in zip(with_none, chain, strict=True)))
+    lift, cost = spend_chain(effect, r, spends)
+    return Chain(np.concatenate([effect * given**r, lift], axis=2), dollar * np.concatenate([given, cost], axis=2))

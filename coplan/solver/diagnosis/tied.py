@@ -44,8 +44,8 @@ class TiedVolumes:
         price = self.prices.price.value(x)
         error = np.abs(self._plain.value(x) - self._volume(price)) * self.domain.seasonality
         is_off = error > tuning.NEGLIGIBLE_LEEWAY * self.domain.quantity[:, None]
-        before = sum(len(own.knots) for own in self.knots)
+        before = sum(own.size for own in self.knots)
         for own in self.knots:
             if is_off[own.product, own.periods].any():
-                own.split_at(price[own.product, own.periods[0]])
-        return sum(len(own.knots) for own in self.knots) > before
+                own.refine(x)
+        return sum(own.size for own in self.knots) > before

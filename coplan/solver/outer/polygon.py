@@ -39,7 +39,7 @@ class Polygon(KnottedRevenue):
         self.corners = self._corners()
         first = self.first
         concave = not (first.advertised or first.lost_sales or first.curve.inelastic)
-        self.weights = add_weights(program, len(self.corners.price), switched=not concave)
+        self.weights = add_weights(program, len(self.corners.price), breaks=not concave)
         for period, cell in self.cells.items():
             own = market.at(period)
             lift = self._add_advertising(program, period, own)

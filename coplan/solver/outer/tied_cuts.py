@@ -1,4 +1,4 @@
-"""Cuts R ≤ μS + θW + νP + ρz + φ on the revenue of tied cells, added up over each family and period.
+"""Cuts R ≤ μS + θW + νP + ρz + φ on revenue under cross effects, added up over each family and period.
 
 φ is the most that R less the other terms can be, over all the cell's prices P, shifts z and spends W, with the
 family's `Balance` included. So a cut holds for any multipliers, and is tight where revenue is concave.
@@ -15,7 +15,7 @@ from coplan.solver.outer.knots import Market
 from coplan.solver.parts import families
 from coplan.solver.program.linear import Linear
 from coplan.solver.program.program import Program
-from coplan.solver.tied.corners import Corners, TiedCurve, joined
+from coplan.solver.tied.corners import Corners, TiedCurve
 from coplan.solver.tied.cross import Balance, balance, price_slope
 
 _OFFSETS = np.geomspace(*tuning.CUT_KNOTS)
@@ -36,13 +36,15 @@ class TiedCuts:
     def __init__(self, domain: Domain) -> None:
         self.domain = domain
         self.cuts: list[Cut] = []
-        self._curves = {j: TiedCurve(domain, j) for j in domain.ties.products.tolist()}
+        self._curves = {j: TiedCurve(domain, j) for j in np.flatnonzero(domain.data.crossed).tolist()}
         label = families(domain.data)
-        self._families = [np.flatnonzero(label == each) for each in np.unique(label[domain.ties.products])]
+        self._families = [np.flatnonzero(label == each) for each in np.unique(label[domain.data.crossed])]
 
     def add(self, price: Floats, spend: Floats, mu: Floats, dollar: float) -> None:
         """The cuts that touch revenue at these prices and spends, with all demand served and a unit worth `mu`."""
         domain, data = self.domain, self.domain.data
+        if not self._families:
+            return
         tied = data.tied[:, None]
         gamma = domain.seasonality * tied
         price = np.where(tied, np.clip(price, domain.low, domain.high), 1.0)
@@ -67,8 +69,7 @@ class TiedCuts:
         low, high = domain.low[j, :, None], domain.high[j, :, None]
         kinks = np.broadcast_to(curve.kinks, (len(price), len(curve.kinks)))
         knots = np.sort(np.clip(np.hstack([low, high, kinks, price[:, None] * _AROUND]), low, high))
-        beyond = curve.beyond(high[:, 0], domain.ties.open_top[j], domain.most_sales[j] > 0)
-        return joined([curve.corners(knots), beyond])
+        return curve.corners(knots)
 
     def _most(self, j: int, cut: Cut, centre: Balance) -> Floats:
         """(T,) φ for one product. At a corner, the best shift and the best spend each have a closed form."""
@@ -100,6 +101,8 @@ class TiedCuts:
         return np.max(np.maximum(served, idle) + by_price, axis=1)
 
     def add_to(self, program: Program, market: Market, price: Linear, shift: Linear) -> None:
+        if not self.cuts:
+            return
         mu, theta, nu, rho, phi = np.array(self.cuts).swapaxes(0, 1)
         room = market.sales * mu + market.spend * theta + price * nu + shift * rho + phi - market.revenue
         is_usable = np.abs(phi) < tuning.STEEPEST_CUT * self.domain.money[:, None]
