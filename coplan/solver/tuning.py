@@ -302,9 +302,9 @@ SPEND_TANGENTS = (0.01, 0.1, 0.3, 0.55, 0.75, 1, 1.3, 1.8, 3, 10, 100)  # times 
 LIKELY_SPEND = 0.01  # of revenue, where none seems to pay
 PLANS_IN_AN_OUTLOOK = 3
 FIRST_TIED_BOLDNESS = 0.05
-SHIFT_BOLDNESS = 1.0  # times the charge q. At 2, one step would be exact if the price did not follow the shift
-LEAST_SHIFT_RATE = 0.25
-LONGEST_SHIFT_STEP = 0.1  # of the price
+ROOM_FOR_CONCAVITY = (1.03, 1.6)  # times the least charge on a shift. The last that works is taken
+BALANCE_ROUNDS = 12
+LEAST_BEND_LEFT = 0.02
 
 # ---- MILP solvers -----------------------------------------------------------------------------------------------
 

@@ -64,7 +64,8 @@ def draw_hull(market: Any, corners: Records, extras: Records, hull: Records) -> 
             sales = market.gamma * (corner.volume + market.given_shift + extra.volume)
             earned = price * sales + market.gamma * corner.bonus + level - extra.cost
             count = _insert(hull, count, sales, earned, price, market.given_shift + extra.shift, market.same_sales)
-        may_idle = market.may_lose or corner.least_volume + market.given_shift + extras[0].volume <= 0
+        may_vanish = corner.least_volume + market.given_shift + extras[0].volume <= 0
+        may_idle = market.may_lose or (may_vanish and market.least_sales == 0)
         if may_idle and (level > idle or (level == idle and price > idle_price)):
             idle, idle_price = level, price
     if idle > -np.inf:

@@ -95,7 +95,8 @@ class TiedCuts:
 
         worth = gamma * (corners.price - mu)
         served = worth * corners.volume + gamma * corners.bonus + most_from_extras(worth)
-        may_idle = domain.data.allow_lost_sales | (corners.least_volume + least_shift <= 0)
+        may_vanish = (corners.least_volume + least_shift <= 0) & (terms.orders[j, :, None] == 0)
+        may_idle = domain.data.allow_lost_sales | may_vanish
         idle = np.where(may_idle, most_from_extras(np.zeros(gamma.shape)), -np.inf)
         by_price = own.credit * ((corners.price - own.price) ** 2 - corners.spread) - nu * corners.price
         return np.max(np.maximum(served, idle) + by_price, axis=1)

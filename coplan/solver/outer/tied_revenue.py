@@ -70,6 +70,8 @@ class TiedRevenue:
                 if solution:
                     steps = np.sqrt(max(gap, tuning.NOISE_IN_PRICE)) * np.array(tuning.NEAR_PRICE_KNOTS)
                     self._focus(term, solution.plan.price, solution.plan.advertising, steps)
+                    if term.price_knots.breaks:
+                        term.price_knots.break_at(solution.plan.price[term.product, term.periods[0]])
         if solution and loose.any():
             plan, worth = solution.plan, solution.worth
             self.cuts.add(plan.price, plan.advertising, worth.unit, worth.dollar)

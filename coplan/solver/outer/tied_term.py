@@ -28,6 +28,7 @@ class Term(KnottedRevenue):
         self.price_knots = knots
         self.at = j, self.periods
         self.gamma = domain.seasonality[self.at]
+        self.has_orders = domain.terms.orders[self.at] > 0
         self.least_shift = domain.terms.least_shift[self.at]
         self.shift_range = domain.terms.most_shift[self.at] - self.least_shift
 
@@ -57,7 +58,8 @@ class Term(KnottedRevenue):
         own = market.at(self.periods)
         self._keep_to_choke(program, curve, own.sales, self._shift + lift)
 
-        may_idle = (np.append(volume[1:], volume[-1]) + self.least_shift[:, None] <= 0) | self.first.lost_sales
+        may_vanish = np.append(volume[1:], volume[-1]) + self.least_shift[:, None] <= 0
+        may_idle = (may_vanish & ~self.has_orders[:, None]) | self.first.lost_sales
         may_idle[:, -1] |= self.price_knots.open_top
         idle = program.number(1.0, 0.0, 1.0 * may_idle)
         served, all_idle = curve.weights - idle, idle.sum(axis=1)
@@ -78,8 +80,8 @@ class Term(KnottedRevenue):
         """Where the volume can fall below 0, demand is the greater of it and 0."""
         deficit = np.maximum(-(curve.stretches.volume[-1] + self.least_shift), 0.0)
         if not self.first.lost_sales:
-            program.at_most((curve.least + extra) * self.gamma, sales, deficit >= 0)
-        shut = program.whole(0.0, 1.0 * (deficit > 0))
+            program.at_most((curve.least + extra) * self.gamma, sales, deficit > 0)
+        shut = program.whole(0.0, 1.0 * ((deficit > 0) & ~self.has_orders))
         program.at_most(sales, (1 - shut) * self.most_sales[self.periods], deficit > 0)
         program.at_most(sales, (curve.most + extra + shut * deficit) * self.gamma, deficit > 0)
 

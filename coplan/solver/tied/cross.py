@@ -12,6 +12,7 @@ import numpy as np
 from coplan.shapes import Floats
 from coplan.solver import tuning
 from coplan.solver.domain import Domain
+from coplan.solver.parts import families
 
 
 class Balance(NamedTuple):
@@ -38,17 +39,33 @@ def price_slope(domain: Domain, price: Floats) -> tuple[Floats, Floats]:
     return steepness, np.clip(np.nan_to_num(bend), tuning.LAST_DIGITS * domain.quantity[:, None], tuning.HUGE)
 
 
-def balance(domain: Domain, price: Floats, strength: float = 1.0) -> Balance:
-    """The charges are as high as concavity needs, unless the credits would take more than half of a partner's bend."""
+def balance(domain: Domain, price: Floats) -> Balance:
+    """A member whose profit bends by H is concave if 4q(H − c) ≥ γ². The charges are the least that give room for that.
+
+    Where there are none, as the family's revenue is not concave, they are what takes half of a partner's bend.
+    """
     data = domain.data
     price = np.where(data.tied[:, None], price, 1.0)
-    bend = price_slope(domain, price)[1]
-    stiffness = domain.seasonality * bend + tuning.TINY
+    gamma = domain.seasonality
+    stiffness = gamma * price_slope(domain, price)[1] + tuning.TINY
     slope = np.abs(data.cross_slope)[:, :, None] * (domain.low < domain.high)[data.partner]
     weight = np.sqrt(stiffness)[data.partner]
     credit_per_charge = np.sum(slope / weight, axis=1, keepdims=True) * slope * weight
+    needed = gamma**2 / 4 * slope.any(axis=1)
 
-    charge = domain.seasonality / (2 * bend) * slope.any(axis=1)
-    affordable = stiffness / (2 * to_partners(domain, charge[:, None] * credit_per_charge) + tuning.TINY**2)
-    charge *= strength * np.where(slope > 0, affordable[data.partner], 1.0).min(axis=1, initial=1.0)
-    return Balance(price, data.shift(price), charge, to_partners(domain, charge[:, None] * credit_per_charge))
+    def credit_for(charge: Floats) -> Floats:
+        return to_partners(domain, charge[:, None] * credit_per_charge)
+
+    charge = 2 * needed / stiffness
+    affordable = stiffness / (2 * credit_for(charge) + tuning.TINY**2)
+    charge *= np.where(slope > 0, affordable[data.partner], 1.0).min(axis=1, initial=1.0)
+    family = families(data)
+    for room in tuning.ROOM_FOR_CONCAVITY:
+        trial = np.zeros(domain.shape)
+        for _ in range(tuning.BALANCE_ROUNDS):
+            trial = room * needed / np.maximum(stiffness - credit_for(trial), tuning.LEAST_BEND_LEFT * stiffness)
+        fails = np.zeros(domain.shape, dtype=bool)
+        np.logical_or.at(fails, family, (stiffness - credit_for(trial)) * trial < needed)
+        np.logical_or.at(fails, family, stiffness < credit_for(trial))
+        charge = np.where(fails[family], charge, trial)
+    return Balance(price, data.shift(price), charge, credit_for(charge))
