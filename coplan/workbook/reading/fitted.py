@@ -66,7 +66,7 @@ def plan_partners(history: History, entry: Entry, today_prices: Mapping[str, flo
 def today_prices_of(entries: Iterable[Entry]) -> dict[str, float]:
     """By key. The model reports any that is no price."""
     prices = {key(str(entry.get("name"))): entry.get("today_price") for entry in entries}
-    return {name: price for name, price in prices.items() if price and _is_number(price) and price > 0}
+    return {name: price for name, price in prices.items() if price and _is_number(price) and price > 1 / LARGEST}
 
 
 def curve_to_fit(demand: Any) -> str:
