@@ -88,7 +88,7 @@ def count_factory_calls(system: str) -> None:
 def calls_after_an_edit(desktop: Desktop, book: Any, chance: random.Random) -> int:
     """An edit that leaves no plan is taken back, and another is tried."""
     while True:
-        sheet = book[chance.choice(["Products", "Capacity", "Seasonality"])]
+        sheet = book[chance.choice(["Products", "Capacity", "Forecast"])]
         place = chance.choice([place for place, value in sheet.cells.items() if isinstance(value, float) and value])
         before = sheet.cells[place]
         sheet.cells[place] *= chance.choice(FACTORS)

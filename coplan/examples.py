@@ -17,33 +17,36 @@ _STEADY =  (0.90, 0.95, 1.05, 1.05, 1.05, 1.00, 0.95, 0.95, 1.05, 1.10, 1.05, 0.
 
 _PAINTS = (
     # name, season, today's price, cans a month, elasticity, unit cost, hours per 1,000 cans to mix and to fill
-    ("Wall white 10 L",    _INDOOR,  42.0, 5200, 2.4, 23.5, 10, 7),
-    ("Wall white 2.5 L",   _INDOOR,  14.5, 7800, 2.1,  7.2,  3, 5),
-    ("Wall colour 2.5 L",  _INDOOR,  22.0, 6100, 1.8,  9.4,  4, 5),
-    ("Ceiling matt 5 L",   _INDOOR,  24.0, 3400, 2.2, 12.6,  6, 6),
-    ("Gloss trim 1 L",     _STEADY,  13.0, 4300, 1.7,  5.3,  3, 4),
-    ("Primer 2.5 L",       _STEADY,  17.0, 3900, 2.0,  8.1,  4, 5),
-    ("Masonry 10 L",       _OUTDOOR, 58.0, 2600, 2.1, 29.0, 13, 8),
-    ("Fence stain 5 L",    _OUTDOOR, 19.0, 6900, 2.5, 10.8,  5, 6),
-    ("Deck oil 2.5 L",     _OUTDOOR, 27.0, 3100, 1.9, 12.2,  4, 5),
-    ("Floor varnish 2.5 L", _AUTUMN, 36.0, 1500, 1.8, 15.5,  6, 5),
-    ("Damp seal 1 L",      _AUTUMN,  16.0, 1900, 1.7,  6.4,  3, 4),
+    ("Wall white 10 L",     _INDOOR,  38.99, 5200, 1.9, 24.6, 10, 7),
+    ("Wall white 2.5 L",    _INDOOR,  15.99, 7800, 2.7,  7.2,  3, 5),
+    ("Wall colour 2.5 L",   _INDOOR,  21.99, 6100, 1.8,  9.4,  4, 5),
+    ("Ceiling matt 5 L",    _INDOOR,  23.99, 3400, 2.1, 12.6,  6, 6),
+    ("Gloss trim 1 L",      _STEADY,  11.85, 4300, 1.4,  5.3,  3, 4),
+    ("Primer 2.5 L",        _STEADY,  18.99, 3900, 2.5,  8.1,  4, 5),
+    ("Masonry 10 L",        _OUTDOOR, 53.60, 2600, 1.8, 30.5, 13, 8),
+    ("Fence stain 5 L",     _OUTDOOR, 17.49, 6900, 2.3, 11.4,  5, 6),
+    ("Fence stain 2.5 L",   _OUTDOOR, 11.99, 3100, 2.2,  6.1,  3, 5),
+    ("Floor varnish 2.5 L", _AUTUMN,  38.99, 1500, 2.2, 15.5,  6, 5),
+    ("Damp seal 1 L",       _AUTUMN,  15.99, 1900, 1.7,  6.4,  3, 4),
 )
 _SPECIALS: dict[str, dict[str, Any]] = {
-    "Wall white 10 L":   {"min_sales": 2000, "min_stock": 800, "closing_stock": 2000},
-    "Wall white 2.5 L":  {"min_stock": 1000, "closing_stock": 3000},
-    "Wall colour 2.5 L": {"ad_effect": 6},
-    "Masonry 10 L":      {"max_stock": 5000},
-    "Fence stain 5 L":   {"ad_effect": 10, "max_stock": 12000},
-    "Deck oil 2.5 L":    {"ad_effect": 5},
-    "Damp seal 1 L":     {"min_lot": 3000},
+    "Wall white 10 L":     {"cross_elasticity": {"Wall white 2.5 L": 0.2}, "min_stock": 800, "closing_stock": 2000},
+    "Wall white 2.5 L":    {"cross_elasticity": {"Wall white 10 L": 0.3}, "min_stock": 1000, "closing_stock": 3000},
+    "Wall colour 2.5 L":   {"ad_effect": 6},
+    "Gloss trim 1 L":      {"lot_multiple": 1000},
+    "Masonry 10 L":        {"ad_effect": 3, "max_stock": 5000},
+    "Fence stain 5 L":     {"cross_elasticity": {"Fence stain 2.5 L": 0.15}, "max_stock": 12000},
+    "Fence stain 2.5 L":   {"cross_elasticity": {"Fence stain 5 L": 0.4}},
+    "Floor varnish 2.5 L": {"lot_multiple": 250},
+    "Damp seal 1 L":       {"lot_multiple": 500},
 }
+_ORDERS = (3500, 4000, 4000, 4500, 4000, 4000, 4000, 3500, 4000, 4500, 4500, 3500)
 _CONTRACT = Product(
-    "Store brand 5 L", demand="fixed", alpha=4000, price=15.5, seasonality=_STEADY, unit_cost=10.9, holding_cost=0.16,
-    setup_cost=600, capacity_use={"Mixing": 0.005, "Filling": 0.006}, setup_time={"Mixing": 3, "Filling": 1.5},
-    opening_stock=1500, min_sales=tuple(round(4000 * share) for share in _STEADY))
-_MIXING =  (280, 270, 290, 290, 290, 290, 290, 180, 290, 290, 290, 210)
-_FILLING = (290, 280, 300, 290, 290, 290, 300, 190, 290, 300, 290, 220)
+    "Store brand 5 L", demand="fixed", price=15.5, forecast=_ORDERS, min_sales=_ORDERS, unit_cost=10.9,
+    holding_cost=0.16, setup_cost=300, capacity_use={"Mixing": 0.005, "Filling": 0.006},
+    setup_time={"Mixing": 3, "Filling": 1.5}, opening_stock=1500)
+_MIXING =  (270, 260, 280, 280, 280, 280, 280, 170, 280, 280, 280, 200)
+_FILLING = (280, 270, 290, 280, 280, 280, 290, 180, 280, 290, 280, 210)
 # fmt: on
 
 
@@ -53,22 +56,28 @@ def _gloves() -> Document:
 
 
 def _factory() -> Document:
-    """A made-up paint works, whose summer peak meets its August holiday."""
+    """A made-up paint works, whose summer peak meets its August holiday.
+
+    Its list has drifted: the large cans have fallen behind their costs, and some small ones have run ahead.
+    """
     products = [
         Product(
             name,
+            forecast=tuple(round(volume * share, -1) for share in season),
             today_price=price,
-            today_volume=volume,
             elasticity=elasticity,
-            seasonality=season,
             unit_cost=cost,
             holding_cost=round(0.015 * cost, 2),
-            setup_cost=400 + 50 * mixing,
+            setup_cost=200 + 25 * mixing,
             capacity_use={"Mixing": mixing / 1000, "Filling": filling / 1000},
             setup_time={"Mixing": 3, "Filling": 1.5},
             opening_stock=round(volume * season[0] / 2, -2),
-            min_price=round(0.9 * price, 1),
-            max_price=round(1.1 * price, 1),
+            min_price=round(0.85 * price),
+            max_price=round(1.15 * price),
+            price_step=0.5,
+            price_ending=0.49,
+            max_price_change=0.06,
+            price_change_cost=500,
             **_SPECIALS.get(name, {}),
         )
         for name, season, price, volume, elasticity, cost, mixing, filling in _PAINTS
@@ -77,7 +86,10 @@ def _factory() -> Document:
         Resource("Mixing", _MIXING, overtime_cost=56, overtime_limit=60),
         Resource("Filling", _FILLING, overtime_cost=44, overtime_limit=80),
     ]
-    model = Model(_MONTHS, [*products, _CONTRACT], resources, ad_budget=40_000)
+    reviews = ("Jan", "Apr", "Jul", "Oct")
+    model = Model(
+        _MONTHS, [*products, _CONTRACT], resources, ad_budget=40_000, price_reviews=reviews, max_price_index=1.03
+    )
     return Document(model, Settings(units="Made-up data for a paint works: cans, dollars and machine hours."))
 
 

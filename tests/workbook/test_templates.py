@@ -54,6 +54,9 @@ def test_the_factory_example_has_a_plan_that_needs_overtime_and_advertising():
     plan = coplan.solve(coplan.read(template_path("factory")), gap=0.01).to_dict()
     assert plan["status"] == "optimal" and any(any(resource["overtime"]) for resource in plan["resources"])
     assert any(any(product["advertising"]) for product in plan["products"])
+    prices = plan["products"][0]["price"]  # of the large can, which has fallen behind its cost
+    assert prices[0] > 38.99 and all(repr(price)[-3:] in (".49", ".99") for price in prices)
+    assert prices == [price for price in prices[::3] for _ in range(3)]
 
 
 def test_a_beginner_sees_only_the_everyday_inputs():

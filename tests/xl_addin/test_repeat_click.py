@@ -49,7 +49,8 @@ def results(book):
 
 
 def test_one_changed_cell_of_the_factory_example_takes_few_calls(desktop, first_click):
-    book = open_plan(desktop.start_excel(), EXAMPLES["factory"]())
+    example = EXAMPLES["factory"]()
+    book = open_plan(desktop.start_excel(), replace(example, settings=replace(example.settings, gap=0.005)))
     assert desktop.click(book) is None
     before = profit(book)
     book["Capacity"].cells[2, 6] += 10

@@ -73,8 +73,9 @@ def _lists(
     for name, first in zip(names, range(0, max(len(labels), 1), most), strict=False):
         part = slice(first, first + most)
         sheet = table(name, [*titles, *columns], labels[part], values[part])
-        for left, (_, style) in enumerate(columns.values(), len(titles)):
+        sheet.widths.append((1, len(titles) - 1, label_width))
+        for left, (header, (_, style)) in enumerate(columns.items(), len(titles)):
             sheet.styles.append((Area(1, left, len(labels[part])), style))
-        sheet.widths += [(1, len(titles) - 1, label_width), (len(titles), len(columns), width)]
+            sheet.widths.append((left, 1, text_width([header], least=width)))
         sheets.append(replace(sheet, freeze=(1, 0), portrait=True))
     return sheets

@@ -16,7 +16,7 @@ from coplan.workbook.report.plan_sheets import planned_price_places
 
 MOST_SERIES = 6
 _MOST_BARS = 12
-_MOST_GAINS = 8  # bars, beside one for all the rest
+_MOST_GAINS = 7  # bars, beside those for the other products and for overtime
 _MOST_STEPS = 40
 _WHOLE_PERCENTS = 0.08  # an axis that spans this much has its gridlines at whole percentages
 _PALE, _RED, _GREEN = "A9C1E6", "C0392B", "3A9D7C"  # columns under lines; a limit or a loss; a gain
@@ -53,10 +53,10 @@ def gains(gain: Gain | str) -> Picture | None:
     parts, products = gain.by_product, gain.result.model.products
     shown = sorted(_largest(np.abs(parts), _MOST_GAINS), key=lambda j: -parts[j])
     names, values = [products[j].name for j in shown], parts[shown]
-    others = len(products) - len(shown)
-    rest = [count(others, "other")] * bool(others) + ["overtime"] * bool(gain.result.plan.data.overtime_limit.any())
-    if rest:
-        names, values = [*names, " and ".join(rest).capitalize()], np.append(values, gain.most - values.sum())
+    if others := len(products) - len(shown):
+        names, values = [*names, count(others, "other")], np.append(values, parts.sum() - values.sum())
+    if gain.result.plan.data.overtime_limit.any():
+        names, values = [*names, "Overtime"], np.append(values, gain.most - parts.sum())
     title, series = "Gain over today's prices, by product", [("Gain", values)]
     return Picture("column", title, "Product", "Profit", names, series, number_format(gain.places), colors=(_GREEN,))
 

@@ -23,7 +23,6 @@ Column = tuple[Array, int | None]  # values, and their decimal places; None for 
 
 _CENTS, _MOST_POINT_PLACES = 2, 8
 _MOST_TYPED_PLACES = 4  # a price today that has more is an average, and no price point
-_WIDEST_HEADER = 18  # characters; a longer one takes two lines
 
 
 def price_places(prices: Array) -> int:
@@ -140,7 +139,7 @@ def _long_table(name: str, owner: str, items: list[str], periods: Sequence[str],
     for left, (header, (values, places)) in enumerate(columns.items(), 2):
         style = Style(number_format="0.0%", align="right") if places is None else figures(places, header != "Price")
         sheet.styles.append((Area(1, left, len(labels)), style))
-        sheet.widths.append((left, 1, figure_width(values, places or 0, text_width([header], 11, _WIDEST_HEADER))))
+        sheet.widths.append((left, 1, figure_width(values, places or 0, text_width([header], 11))))
     return sheet
 
 

@@ -68,10 +68,10 @@ def add_accounts(sheet: Sheet, result: Result) -> None:
     ]
     if occasional:
         sheet.styles.append((Area(top, WIDTH, height, len(occasional)), figures(places)))
-    if further := 1 + len(columns) - WIDTH:
-        sheet.styles.append((Area(top - 1, WIDTH, 1, further), Style(wrap=True)))
     if CROSS_DEMAND in columns:
         sheet.styles.append((Area(top, len(columns), height), signed(places_for(table[1:, money]))))
     width = figure_width(table, places, least=15)
     headline = 1.6 * figure_width([result.profit], decimals(result.profit), least=0)  # in larger type
-    sheet.widths += [(0, 1, text_width(names, least=26)), (1, 1, max(width, headline)), (2, len(columns) - 1, width)]
+    sheet.widths += [(0, 1, text_width(names, least=26)), (1, 1, max(width, headline)), (2, WIDTH - 2, width)]
+    for left, heading in enumerate(list(columns)[WIDTH - 1 :], WIDTH):
+        sheet.widths.append((left, 1, max(width, len(heading))))
