@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from coplan.examples import EXAMPLES
+from coplan.solver.decomposition.warm_up import compile_loops
 from coplan.workbook.report.summary.places import LIMITS_TOP, NAME, WIDTH
 from coplan.workbook.run import run
 from coplan.workbook.sheet import Area
@@ -24,7 +25,11 @@ WHITE = 255
 
 
 def main() -> None:
-    summary = next(sheet for sheet in run(EXAMPLES["factory"](), "factory.xlsx").sheets if sheet.name == NAME)
+    compile_loops()  # or that would use up the time limit
+    outcome = run(EXAMPLES["factory"](), "factory.xlsx")
+    if outcome.result.status != "optimal" or isinstance(outcome.gain, str) or not outcome.gain.can_be_split:
+        raise SystemExit("The example was not solved in time, so the picture is as it was.")
+    summary = next(sheet for sheet in outcome.sheets if sheet.name == NAME)
     with tempfile.TemporaryDirectory() as folder:
         book = Path(folder, "summary.xlsx")
         save_sheets([replace(summary, print_area=Area(0, 0, LIMITS_TOP, WIDTH))], book)
