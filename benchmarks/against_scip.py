@@ -32,6 +32,7 @@ SCIP_GAP = 1e-5
 PATIENCE = 10
 NOISE = 2e-5
 SHAPES = ((1, 4), (2, 3), (2, 3), (2, 4), (3, 3))
+TIED_SHAPES = ((1, 4), (1, 5), (2, 2), (2, 3), (2, 3), (2, 4), (3, 2), (3, 3))  # SCIP finds tied prices harder
 PATHS = {  # the tuned numbers that send a small model down each
     "master": {},
     "decomposition": {"SMALL_CELLS": 0, "MOST_NEWTON_DUALS": -1, "ROUNDS_BEFORE_MASTER": 1, "FIRST_WINDOWS": 1},
@@ -51,8 +52,9 @@ def tied_model(seed: int, rules: Sequence[str] = PRICE_FEATURES) -> Entry:
     source = random.Random(seed)
     features = set(source.sample(FREE_FEATURES, source.randint(0, 9)))
     features |= set(source.sample(rules, source.randint(1, min(len(rules), 4))))
-    needs_two = features & set(CROSS_EFFECTS)
-    return random_model(seed, features, *source.choice(SHAPES[1:] if needs_two else SHAPES))
+    fewest = 2 + ("fixed" in features) if features & set(CROSS_EFFECTS) else 1
+    shapes = [(products, periods) for products, periods in TIED_SHAPES if products >= fewest]
+    return random_model(seed, features, *source.choice(shapes))
 
 
 MIXES: dict[str, Callable[[int], Entry]] = {

@@ -18,6 +18,9 @@ INDEX_SCALE = 100  # in points, so that SCIP's tolerance on the row is worth les
 BRANCH_SOON = {  # with tied prices, SCIP's defaults spend seconds at the root of even the smallest model
     **{f"heuristics/{name}/freq": -1 for name in ("clique", "vbounds", "locks", "mpec", "multistart")},
     "heuristics/subnlp/freq": 1,
+    "heuristics/subnlp/successrateexp": 0,
+    "heuristics/fracdiving/freq": 3,
+    "heuristics/rens/freq": 0,
     "separating/aggregation/freq": -1,
     "separating/maxroundsroot": 5,
     "separating/maxrounds": 1,

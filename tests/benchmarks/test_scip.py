@@ -4,16 +4,19 @@ import random
 
 import pytest
 
-from benchmarks.models import FEATURES, make_model, random_model
+from benchmarks.models import FEATURES, FREE_FEATURES, make_model, random_model
+from benchmarks.plants import PRICE_FEATURES, make_plant
 from benchmarks.scip import solve_scip
 from benchmarks.scip_bounds import Item
+from benchmarks.scip_tied_bounds import TiedItem
 from coplan.gloves import gloves
 from coplan.schema import model_from_dict, model_to_dict
+from tests.solver.second_opinion import FEW_PATHS, best_of_all_paths
 
 
-def mix(seed):
+def mix(seed, features=FREE_FEATURES):
     source = random.Random(seed)
-    return set(source.sample(FEATURES, source.randint(0, 12)))
+    return set(source.sample(features, source.randint(0, 12)))
 
 
 @pytest.mark.parametrize(
@@ -32,6 +35,18 @@ def mix(seed):
         ({}, {"resources": [{"name": "Line", "capacity": 10, "overtime_cost": [None]}]}, 70),
         ({}, {"resources": [{"name": "Line", "capacity": 10, "overtime_cost": 2}]}, 30 * 3 + 10 * 2),
         ({"min_sales": 101}, {}, None),
+        ({"price_step": 1, "price_ending": 0.7}, {}, 3.7 * 43),
+        ({"price_step": 0.01, "unit_cost": 2.005}, {}, 3.995 * 40),
+        ({"price_step": 5, "today_price": 6.5}, {}, 4.5 * 35),
+        ({"price_list": [3, 12], "setup_cost": 99}, {"allow_lost_sales": False}, 0),
+        ({"price_list": [3], "min_price": 4}, {}, None),
+        ({"today_price": 4, "max_price_change": 0.25}, {}, 150),
+        ({"today_price": 5, "price_change_cost": 9}, {}, 151),
+        ({"today_price": 5, "price_change_cost": 11}, {}, 150),
+        ({"today_price": 4}, {"price_reviews": []}, 120),
+        ({"today_price": 4}, {"max_price_index": 1.25}, 150),
+        ({"demand": "isoelastic", "beta": 2, "price_step": 3}, {}, 100 / 9),
+        ({"demand": "isoelastic", "beta": 2, "opening_stock": 400, "price_change_cost": 1}, {}, 200),
     ],
 )
 def test_one_period_in_closed_form(product, model, profit):
@@ -55,7 +70,29 @@ def test_wider_bounds_find_no_better_plan(seed, monkeypatch):
     assert wide.profit is None or wide.profit <= tight.bound + 1e-4 * max(abs(wide.profit), 1)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_wider_bounds_find_no_better_plan_with_tied_prices(seed, monkeypatch):
+    rule = ("price_step", "price_reviews", "max_price_change", "price_change_cost")[seed]
+    model = random_model(seed, {rule, "isoelastic" if seed % 2 else "advertising", "opening_stock"}, 1, 2)
+    tight = solve_scip(model, 1e-5, 1)
+    for name, bound in [(name, getattr(TiedItem, name)) for name in ("_most_spend", "_most_sales", "most_made")]:
+        monkeypatch.setattr(TiedItem, name, lambda item, t, bound=bound: 3 * bound(item, t))
+    assert solve_scip(model, 1e-5, 1).profit <= tight.bound + 1e-4 * abs(tight.bound)
+
+
+@pytest.mark.parametrize("name", FEW_PATHS)
+def test_tied_prices_earn_what_the_best_of_all_paths_earns(name):
+    assert solve_scip(FEW_PATHS[name], 1e-7, 60).profit == pytest.approx(best_of_all_paths(name), rel=1e-5)
+
+
+def test_a_plant_takes_every_rule_of_prices():
+    model = model_from_dict(make_plant(10, 26, 1, "contracts", *PRICE_FEATURES))
+    assert model.price_reviews == ("W2", "W10", "W18", "W26")
+    assert [len(product.cross_elasticity or ()) for product in model.products] == [2, 2, 2, 2, 0, 2, 2, 1, 1, 0]
+
+
 def test_every_random_model_is_valid_and_repeatable():
     for seed in range(200):
-        assert model_from_dict(random_model(seed, mix(seed))) == model_from_dict(random_model(seed, mix(seed)))
+        features = mix(seed, FEATURES)
+        assert model_from_dict(random_model(seed, features)) == model_from_dict(random_model(seed, features))
     assert len(model_from_dict(make_model(3, 4, 1, "factory", "advertising", "constant")).resources) == 2

@@ -4,23 +4,13 @@ import itertools
 
 import pytest
 
-from benchmarks.against_scip import PATHS, along, mixed_model, verdict
+from benchmarks.against_scip import PATHS, along, mixed_model
 from benchmarks.models import FREE_FEATURES, make_model, random_model
 from benchmarks.plants import make_plant
-from benchmarks.scip import solve_scip
+from tests.solver.second_opinion import agree
 
 MARKETING = ("constant", "served", "isoelastic", "exponential", "logit")
 MARKETING += ("ads_low", "ads_high", "ads_strong", "ads_minimum", "ads_unlimited")
-
-
-def agree(model, **options):
-    """Whether there is a plan, once the answers are known to agree. A bound that SCIP cannot check is a failure."""
-    scip = solve_scip(model, 1e-5, 1)
-    if scip.status == "time_limit" and scip.profit is None:
-        scip = solve_scip(model, 1e-5, 120, first_plan=True)
-    outcome = verdict(model, scip, 60, **options)
-    assert outcome == ("infeasible" if scip.status == "infeasible" else "optimal")
-    return outcome == "optimal"
 
 
 @pytest.mark.parametrize("seed", range(4))
