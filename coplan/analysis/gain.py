@@ -1,5 +1,6 @@
 """What a plan earns over keeping today's prices, and which products' prices bring it."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -16,9 +17,11 @@ from coplan.settings import Settings
 from coplan.shapes import Floats
 from coplan.wording import SMALLEST_SHARE, Say, amount, amount_down, decimals
 
-_SHARE_OF_LIMIT = 0.1  # of the time limit, granted even where the plan has used all of it
+_SHARE_OF_LIMIT = 0.25  # of the time limit, granted even where the plan has used all of it
 _SHARE_OF_SEARCH = 0.5  # of the time that the plan took
-_USUAL_SECONDS = 2.0  # however quick the plan was
+_USUAL_SECONDS = 5.0  # however quick the plan was
+_FRESH_TURNS, _WARM_TURNS = 2, 3  # how the two searches share that time
+_TASK = "Planning at today's prices"
 _INTERRUPTED = "Not worked out, as the run was interrupted."
 _FIRM_SHARE = 0.5  # of the gain that was found, to be proven
 _SMALL_PERCENT = 1.0  # below this, a percentage needs two places
@@ -70,6 +73,11 @@ class Gain:
     def is_loss(self) -> bool:
         return self.most <= -self.noise
 
+    @property
+    def is_unsettled(self) -> bool:
+        """Whether the search at today's prices stopped too soon to say much."""
+        return self.today.status in ("time_limit", "interrupted") and not (self.can_be_split or self.is_loss)
+
     @cached_property
     def by_product(self) -> Floats:
         """(J,) the parts of `most`. What is left is the change in overtime, which belongs to no product."""
@@ -79,6 +87,8 @@ class Gain:
     def headline(self) -> str:
         if self.is_loss:
             return f"{'' if self.is_exact else 'At least '}{self._size(-self.most)} less than at today's prices"
+        if self.is_unsettled and not self.is_proven:
+            return "The gain over today's prices is not yet known"
         if not self.is_proven:
             return "No gain over today's prices" + " is proven" * (self.most >= self.noise)
         return f"{'' if self.is_exact else 'At least '}{self._size(self.least)} more than at today's prices"
@@ -122,10 +132,20 @@ def seconds_for_today(result: Result, time_limit: float) -> float:
 
 
 def _solved(result: Result, settings: Settings, progress: Say | None) -> Gain:
-    """The model is the one of Compare's row for today's prices."""
-    study = Study(replace(settings, time_limit=seconds_for_today(result, settings.time_limit)), progress, figures=1)
-    with study.turn("Planning at today's prices"):
-        today, eased = study.solve_easing(at_todays_prices(result.model), EarlierPlan.of(result), may_cut_orders=False)
+    """The model is that of Compare's row for today's prices.
+
+    A search from nothing is the quickest way to a bound. If it is cut short, one from the plan finds a better profit.
+    """
+    seconds = seconds_for_today(result, settings.time_limit)
+    study = Study(replace(settings, time_limit=seconds), progress, figures=_FRESH_TURNS + _WARM_TURNS)
+    with study.turn(_TASK, _FRESH_TURNS):
+        today, eased = study.solve_easing(at_todays_prices(result.model), may_cut_orders=False)
+    if today.status == "time_limit":
+        with study.turn(_TASK, _WARM_TURNS), suppress(NoPlanError):
+            again = study.solve(today.model, EarlierPlan.of(result))
+            best = again if again.profit > today.profit else today
+            bound = max(min(today.bound, again.bound), best.profit)
+            today = replace(best, bound=bound, status=again.status)
     return Gain(result, today, tuple(filter(None, [*todays_caveats(result.model), eased])))
 
 

@@ -1,6 +1,5 @@
 """The gain over today's prices matches closed forms, and is never claimed beyond what is proven."""
 
-from dataclasses import replace
 
 import pytest
 
@@ -56,18 +55,23 @@ def test_sales_taken_from_another_pack_count_against_the_price_that_took_them():
     assert gain.most == pytest.approx(82)
 
 
-def test_the_second_search_is_short_and_begins_from_the_plan(monkeypatch):
-    result, calls = result_of(one_product(4), 6, 4, 4, seconds=30), []
+def test_a_search_cut_short_goes_on_from_the_plan_and_keeps_the_best_of_both(monkeypatch):
+    model, calls = one_product(4), []
+    answers = [result_of(model, 4, sold, sold, bound=bound, status="time_limit") for sold, bound in ((1, 25), (5, 40))]
 
     def solve(model, settings, seconds, progress, start):
-        calls.append((seconds, start.production.tolist()))
-        return result
+        calls.append((seconds, start and start.production.tolist()))
+        return answers[len(calls) - 1]
 
     monkeypatch.setattr("coplan.analysis.study.solve_finely", solve)
-    gain_over_today(result, Settings(time_limit=30))
-    assert calls == [(pytest.approx(3, abs=0.5), [[4, 4]])]
-    taken = (0.1, 10, 29)
-    assert [seconds_for_today(replace(result, seconds=seconds), 30) for seconds in taken] == [2, 5, 3]
+    gain = gain_over_today(result_of(model, 6, 4, 4, seconds=40), Settings(time_limit=40))
+    assert calls == [(pytest.approx(4, abs=0.5), None), (pytest.approx(10, abs=1), [[4, 4]])]  # no time has passed
+    assert (gain.least, gain.most) == (32 - 25, 32 - 20)
+
+
+@pytest.mark.parametrize(("limit", "taken", "allowed"), [(30, 0.1, 5), (30, 12, 6), (30, 31, 7.5), (2, 0.5, 1.5)])
+def test_the_second_search_is_short(limit, taken, allowed):
+    assert seconds_for_today(result_of(one_product(4), 6, 4, 4, seconds=taken), limit) == allowed
 
 
 def test_nothing_is_solved_without_todays_prices_or_after_an_interruption(monkeypatch):

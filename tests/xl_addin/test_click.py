@@ -142,7 +142,7 @@ def test_a_workbook_that_the_first_release_clicked_on_is_rewritten_in_place(open
     assert "The new results are on Orders (coplan)" in planner.click()
     assert (planner.notice(), planner.rows("Orders")) == ("", [[pytest.approx(n, rel=1e-3)] for n in (18, 42, 6)])
     assert set(planner.names) == {*names, "Price changes", "Orders (coplan)"}
-    assert planner.charts("Charts") == charts
+    assert planner.charts("Charts") == [title for title in charts if not title.startswith("Advertising")]
 
 
 def test_a_plan_that_cannot_exist_is_explained_with_links(open_book):

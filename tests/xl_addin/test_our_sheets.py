@@ -129,7 +129,7 @@ def test_a_chart_that_excel_refuses_costs_no_figures_and_leaves_no_orphan(excel,
     monkeypatch.setattr("xl_addin.charts._literal", lambda title: "=refused")
     for _ in range(2):
         assert "Excel refused the chart 'Prices'" in planner.click()
-        assert planner.sheet("Charts").Charts.Count == 6
+        assert planner.sheet("Charts").Charts.Count == 5
     assert (planner[PROFIT], planner.notice()) == (pytest.approx(32, rel=1e-3), "")
 
 

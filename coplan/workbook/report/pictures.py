@@ -133,8 +133,10 @@ def capacity(result: Result) -> Picture | None:
     return replace(picture, axis_format="0%", colors=(*_RESOURCE_COLORS[: len(shown)], _RED))
 
 
-def advertising(result: Result) -> Picture:
+def advertising(result: Result) -> Picture | None:
     spend, products = result.plan.advertising, result.model.products
+    if not (spend.any() or any(product.ad_effect for product in products)):
+        return None
     totals = spend.sum(axis=1)
     advertised = int(np.count_nonzero(totals))
     shown = _largest(totals, advertised if advertised <= MOST_SERIES else MOST_SERIES - 1)

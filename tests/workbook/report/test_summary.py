@@ -126,7 +126,14 @@ def test_a_gain_that_is_not_proven_is_not_split_or_drawn():
 def test_a_gain_that_is_mostly_in_doubt_is_stated_but_not_split():
     sheet = summary(packs(), gain=Gain(packs(), packs_today(bound=2400, status="time_limit")))
     assert row_of(sheet, "Profit")[1].startswith("At least 7.00 (0.29%) more")
-    assert "A longer time limit" in text_of(sheet) and "1. Large" not in text_of(sheet)
+    (words,) = row_of(sheet, "At today's prices")
+    assert "between 2,325.00 and 2,400.00" in words and "1. Large" not in text_of(sheet)
+
+
+def test_a_search_at_todays_prices_with_no_bound_claims_nothing():
+    sheet = summary(packs(), gain=Gain(packs(), packs_today(bound=float("inf"), status="time_limit")))
+    assert row_of(sheet, "Profit")[1] == "The gain over today's prices is not yet known"
+    assert "they earn at least 2,325.00" in text_of(sheet)
 
 
 @pytest.mark.parametrize(("bound", "words"), [(2325, "breaks a limit or rule"), (2500, "gap hides a better one")])

@@ -47,12 +47,19 @@ def _today(gain: Gain | str) -> list[Line]:
     label = "At today's prices"
     if isinstance(gain, str):
         return [([label, gain], None)]
-    words = f"is the best profit found with today's prices kept. {_verdict(gain)}".strip()
-    lines: list[Line] = [([label, gain.today.profit, words], gain.places)]
-    notes = list(gain.caveats)
-    if gain.today.status == "time_limit" and not (gain.can_be_split or gain.is_loss):
-        notes.append("A longer time limit would narrow that, and may show which moves bring a gain.")
-    return lines + [([None, None, note], None) for note in notes]
+    if gain.is_unsettled:  # the profit found would pass for what today's prices earn
+        words = f"The search stopped early: {_range_today(gain)}. A longer time limit would narrow that."
+        first: Line = [label, words], None
+    else:
+        words = f"is the best profit found with today's prices kept. {_verdict(gain)}"
+        first = [label, gain.today.profit, words.strip()], gain.places
+    return [first, *(([None, None, caveat], None) for caveat in gain.caveats)]
+
+
+def _range_today(gain: Gain) -> str:
+    least, bound = amount_down(gain.today.profit, gain.places), gain.today.bound
+    most = amount_up(bound, gain.places) if np.isfinite(bound) else None
+    return f"they earn between {least} and {most}" if most else f"they earn at least {least}"
 
 
 def _verdict(gain: Gain) -> str:

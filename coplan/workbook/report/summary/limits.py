@@ -79,7 +79,7 @@ def _capacity_worth(result: Result) -> Row:
 def _budget_worth(result: Result) -> Row:
     label, model = "One more unit of budget", result.model
     if not any(product.ad_effect for product in model.products):
-        return [label, None, None]
+        return [label, None, "No product has an advertising effect."]
     if not model.ad_budget:
         return [label, None, 'There is no budget. Enter "unlimited" to find the best one.']
     if result.budget_worth <= _NOISE:
