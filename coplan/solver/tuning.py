@@ -260,6 +260,7 @@ DRIED_UP_MARKET = 1e-7  # of the volume at a likely price
 BEYOND_THE_TOP = (1, 3, 10, 100, 1e4)  # times an open top
 SELLING_SLACK = 1e-6  # a price this near to one that sells enough may still pass the audit
 LEAST_PAID_CHANGE = 2e-5  # a smaller change in a wish is a solver's noise
+NEAR_THE_INDEX = 1e-3  # with price points, an index this near to its maximum is held back by it
 MOST_INDEX_CUTS = 30
 CUT_PER_EXCESS = 2  # so that about half of the prices that can take any value are cut
 LEAST_PRICE_BEND = 0.2  # of −f′, where profit is straight in the price or bends the wrong way

@@ -5,6 +5,7 @@ import numpy as np
 from coplan.model import Model
 from coplan.model.arrays import Arrays, delayed
 from coplan.plan import TOLERANCE
+from coplan.shapes import Bools, Floats
 from coplan.solver import tuning
 from coplan.solver.solution import Solution
 
@@ -45,10 +46,20 @@ class Margins:
         priced = np.array([product.demand != "fixed" for product in self.model.products])[:, None]
         rise = priced * (plan.sales - (served & ~pinning) * (self.price - self.unit_worth) * units_lost)
 
-        constant = data.constant[:, None]
-        pins = np.where(constant, pinning.sum(axis=1, keepdims=True), pinning)
-        shared_rise = np.where(constant, rise.sum(axis=1, keepdims=True), rise)
+        by_shift = data.seasonality * served * (self.price - self.unit_worth)
+        np.add.at(rise, data.partner, data.cross_slope[:, :, None] * by_shift[:, None])
+        at_index = plan.price_index >= data.max_price_index * (1 - tuning.NEAR_THE_INDEX)
+        rise *= ~(at_index & (data.index_weight[:, None] > 0))  # there a rise must be paid for by another's cut
+
+        pins = self._over_shared_price(pinning)
+        shared_rise = self._over_shared_price(rise)
         self.pinned = pins > 0
-        self.gain_by_price = np.where(constant, shared_rise / data.shape[1], rise)
+        self.gain_by_price = shared_rise / self._over_shared_price(np.ones(data.shape))
         gain_by_pin = shared_rise / np.maximum(pins, 1) / np.maximum(units_lost, tuning.TINY)
         self.gain_by_unpinning = (pinning & ~self.at_ceiling) * gain_by_pin
+
+    def _over_shared_price(self, table: Floats | Bools) -> Floats:
+        """For each cell, the sum over the periods that must have its price."""
+        starts = self.data.may_change | (np.arange(self.data.shape[1]) == 0)
+        term = np.cumsum(starts) - 1
+        return np.bincount(term, table.ravel())[term].reshape(table.shape).astype(float)
