@@ -214,6 +214,8 @@ class Arrays:
 
     def shift(self, price: Floats) -> Floats:
         """(J, T) what the other products' prices add to f, before seasonality."""
+        if not self.partner.size:
+            return np.zeros(self.shape)
         rise = np.where(self.crossed[:, None], price - self.today_price[:, None], 0.0)
         return np.einsum("jk,jkt->jt", self.cross_slope, np.nan_to_num(rise)[self.partner])
 

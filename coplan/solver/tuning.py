@@ -266,6 +266,7 @@ CUT_PER_EXCESS = 2  # so that about half of the prices that can take any value a
 LEAST_PRICE_BEND = 0.2  # of −f′, where profit is straight in the price or bends the wrong way
 CROSS_CURVATURE = 0.5  # of what would be sure to keep the primal's steps from overshooting
 FINEST_WHOLE_STEP = 1e-5
+PREFERENCE_SHARE_OF_GAP = 0.05
 MOST_FIRST_POINTS = 16  # with no more price points than this, each is a knot from the start
 MOST_FIRST_KNOTS = 12
 FIRST_KNOT_ERROR = 0.002  # of a cell's best profit: a stretch that may overrate it by more is halved,

@@ -132,6 +132,8 @@ class Master:
         if domain.budget_binds:
             program.at_most(market.spend.sum(), domain.data.ad_budget)
         loss = factory.cost + (market.spend + domain.sunk_cost - market.revenue).sum()
+        if self.tied and domain.data.allow_lost_sales:
+            loss -= self.tied.preference(record.allowed)
         hint = Hint(factory.setup, record.best.plan.setup) if record.best else None
         outcome = minimise(program, loss, domain.money.mean() * tuning.COST_UNIT, enough, solver, record, hint)
         return -outcome.bound, None if outcome.x is None else self._point(outcome.x)

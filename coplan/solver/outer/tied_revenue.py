@@ -58,6 +58,15 @@ class TiedRevenue:
             term.add_to(program, self.domain.quantity[j], market.at(j))
         self.cuts.add_to(program, market, price, shift)
 
+    def preference(self, allowed: float) -> Linear:
+        """A reward for higher prices that is never below 0, and takes little of the `allowed` gap.
+
+        Where some demand goes unserved, many prices look alike to the master, and only the highest is right.
+        """
+        price, _, low, high, _ = self.prices
+        width = np.where(high > low, high - low, np.inf) * self.domain.seasonality.size
+        return ((price - low) * (tuning.PREFERENCE_SHARE_OF_GAP * allowed / width)).sum()
+
     def price(self, x: Floats) -> Floats:
         return self.prices.price.value(x)
 

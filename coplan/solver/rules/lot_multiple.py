@@ -34,6 +34,7 @@ class LotMultiple(Rule):
             most = np.where(stepped, factory.most_lot, 0.0) / np.where(stepped, multiple, 1.0)
             batches = program.whole(0.0, np.floor(most + TOLERANCE))
             program.equal(factory.production, batches * multiple, stepped)
+            program.at_most(factory.setup, batches, stepped & factory.setup.varies)
         elif factory.given_lots is not None:
             program.at_most(factory.production, factory.given_lots, stepped)
             program.at_most(factory.given_lots, factory.production, stepped)

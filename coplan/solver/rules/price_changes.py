@@ -3,6 +3,7 @@
 import numpy as np
 
 from coplan.model.arrays import Arrays
+from coplan.plan import SAME_PRICE
 from coplan.shapes import Floats
 from coplan.solver.program.factory import Factory, Prices
 from coplan.solver.program.linear import Linear
@@ -37,7 +38,7 @@ class PriceChanges(Rule):
         charged = prices.starts & (data.price_change_cost[:, None] > 0) & ~np.isnan(low_before)
         changed = program.whole(0.0, 1.0 * charged)
         for rise, widest in ((move, prices.high - low_before), (-move, high_before - prices.low)):
-            program.at_most(rise, changed * np.fmax(widest, 0.0), charged & (widest > 0))
+            program.at_most(rise, changed * np.fmax(widest, 0.0), charged & (widest > SAME_PRICE * prices.high))
         factory.pay(changed * data.price_change_cost[:, None])
 
 

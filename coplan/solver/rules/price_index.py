@@ -5,6 +5,7 @@ import numpy as np
 from coplan.errors import Problem
 from coplan.model import Model
 from coplan.model.arrays import Arrays
+from coplan.plan import TOLERANCE
 from coplan.solver import tuning
 from coplan.solver.program.factory import Factory
 from coplan.solver.rules.base import Rule, Shortfall, figure
@@ -25,8 +26,9 @@ class PriceIndex(Rule):
         index = (prices.price * weight).sum(axis=0)[None]
         is_new = np.asarray(prices.starts.any(axis=0, keepdims=True))
         lowest = np.sum(weight * prices.low, axis=0)
-        # A primal whose lowest prices just meet the index still needs a little room to move in.
-        limit = np.maximum(data.max_price_index, (lowest + tuning.HAIR) * factory.is_primal)
+        # The lowest prices may pass the maximum by a rounding error, and a primal needs a little room to move in.
+        just_met = factory.is_primal | (lowest < data.max_price_index + TOLERANCE)
+        limit = np.maximum(data.max_price_index, (lowest + tuning.HAIR) * just_met)
         leeway = factory.leeway("max_price_index", np.ones((1, 1)), is_new)
         factory.program.at_most(index, limit + leeway, is_new)
 

@@ -70,18 +70,22 @@ class Ties:
         scarce = np.where((supply > 0) & (data.seasonality > 0), ranges.price_for(data, supply), 0.0)
         likely = np.maximum(needed, scarce.max(axis=1, keepdims=True))
 
-        top = np.full(needed.shape, np.inf)
-        is_open = np.zeros(needed.shape, dtype=bool)
+        ceilings = np.where(np.isfinite(terms.ceiling), terms.ceiling, 0.0).max(axis=1, keepdims=True)
         most_lift = self.most_lift.max(axis=1, keepdims=True)
+        top = np.zeros(needed.shape)
+        is_open = np.zeros(needed.shape, dtype=bool)
         for rows, curve in data.curves():
             if curve.reaches_zero:
                 top[rows] = np.maximum(curve.price(-most_lift[rows]), needed[rows])
-            else:
-                with np.errstate(all="ignore"):
-                    usual = np.maximum(curve.best_price(dearest[rows, None]), likely[rows])
-                    dried_up = curve.price(tuning.DRIED_UP_MARKET * curve.volume(usual))
-                is_open[rows] = (most_lift[rows] == 0) & np.isfinite(usual) & (usual > 0)
-                top[rows] = np.where(is_open[rows], np.fmin(dried_up, tuning.OPEN_TOP * usual), np.inf)
+                continue
+            is_open[rows] = True
+            with np.errstate(all="ignore"):
+                best = np.where(curve.inelastic, 0.0, curve.best_price(dearest[rows, None]))
+                usual = np.maximum(best, np.where(likely[rows] > 0, likely[rows], 1.0 * (best == 0)))
+                top[rows] = np.fmin(curve.price(tuning.DRIED_UP_MARKET * curve.volume(usual)), tuning.OPEN_TOP * usual)
+            # Wherever revenue may rise with the price for good, the planner has had to set a ceiling.
+            may_rise = curve.inelastic | (most_lift[rows] > 0)
+            top[rows] = np.maximum(np.maximum(top[rows], usual), ceilings[rows] * may_rise)
         top[data.crossed] = np.inf
         return self.points.up(top), is_open
 
