@@ -17,7 +17,7 @@ def series(entry: Entry, field: str, periods: int, default: float = 0.0) -> Any:
 
 
 def volume(product: Entry, price: Any) -> Any:
-    alpha, beta = product["alpha"], product.get("beta")
+    alpha, beta = product["alpha"], product.get("beta", 0.0)
     return {
         "linear": lambda: alpha - beta * price,
         "isoelastic": lambda: alpha * price**-beta,
@@ -79,7 +79,7 @@ def _price_changes(model: Entry, product: Entry, prices: Any) -> float:
             _keep("price points", _distance_to_a_point(product, price), SAME_PRICE * price, 0)
         if not is_kept and before is not None:
             changes += 1
-            _keep("price reviews", label not in model.get("price_reviews", model["periods"]), 0, 0)
+            _keep("price reviews", label not in model.get("price_reviews", [label]), 0, 0)
             if "max_price_change" in product:
                 _keep("maximum price change", abs(price - before), product["max_price_change"] * before, price)
         before = price

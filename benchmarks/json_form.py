@@ -58,9 +58,14 @@ def is_tied(product: Mapping[str, Any], model: Mapping[str, Any]) -> bool:
     """Whether a rule of prices or a cross effect applies, so that the product has a price in every period."""
     if product.get("demand") == "fixed":
         return False
-    has_rule = any(rule in product for rule in (*OWN_PRICE_RULES, "cross_elasticity"))
+    has_rule = any(rule in product for rule in OWN_PRICE_RULES) or any(rule in model for rule in SHARED_PRICE_RULES)
+    return has_rule or is_crossed(product, model)
+
+
+def is_crossed(product: Mapping[str, Any], model: Mapping[str, Any]) -> bool:
+    """Whether its demand moves with another's price, or its price moves another's demand."""
     is_named = any(product["name"] in other.get("cross_elasticity", {}) for other in model["products"])
-    return has_rule or is_named or any(rule in model for rule in SHARED_PRICE_RULES)
+    return is_named or "cross_elasticity" in product
 
 
 def basket(model: Mapping[str, Any]) -> dict[str, float]:

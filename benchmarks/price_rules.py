@@ -81,7 +81,7 @@ class _Rules:
         self.add_limits(row, price)
         if self.needs_today or self.chance(HAS_TODAY):
             row["today_price"] = self.today(row, home)
-        reviews = self.model.get("price_reviews", self.model["periods"])
+        reviews = self.model.get("price_reviews") or self.model["periods"]
         waiting = self.model["periods"].index(reviews[0])
         if waiting and self.model.get("pricing") == "constant":
             waiting = self.count

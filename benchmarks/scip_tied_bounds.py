@@ -8,7 +8,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from benchmarks.json_form import basket, cross_shift, named, per_period
+from benchmarks.json_form import basket, cross_shift, is_crossed, named, per_period
 from benchmarks.scip_bounds import INF, Item
 
 ROUNDING = 1e-9  # prices this near to each other, relative to their size, are one price
@@ -21,12 +21,13 @@ class TiedItem(Item):
 
     def __init__(self, product: Mapping[str, Any], model: Mapping[str, Any]) -> None:
         self.today: float | None = product.get("today_price")
-        self.step, self.ending = product.get("price_step"), product.get("price_ending", 0.0)
+        self.step, self.ending = product.get("price_step", 0.0), product.get("price_ending", 0.0)
         self.listed = sorted(set(product.get("price_list", ())))
         self.has_points = bool(self.step or self.listed)
         self.most_change = product.get("max_price_change", INF)
         self.change_cost = product.get("price_change_cost", 0.0)
         self.is_indexed = "max_price_index" in model
+        self.is_crossed = is_crossed(product, model)
         reviews = model.get("price_reviews", model["periods"])
         self.may_change = [label in reviews for label in model["periods"]]
         if model.get("pricing") == "constant":
@@ -63,7 +64,7 @@ class TiedItem(Item):
             raise ValueError(f"No bound is known on the price of {self.given['name']}.")
         else:
             top = self._end_of_tail(max(highest, *self.unit_cost, *(c for c in self.ceiling if c < INF)))
-        return top + (self.step or 0.0)
+        return top + self.step
 
     def most_made(self, t: int) -> float:
         useful = sum(self.most_sales) + max(*self.min_stock, *self.target) + self.multiple
@@ -111,7 +112,7 @@ class TiedItem(Item):
 
         With no lost sales, the index may call for a price lower still, and for all the sales that it brings.
         """
-        if self.form != "isoelastic" or min(self.floor) > 0 or (self.served and self.is_indexed):
+        if self.form != "isoelastic" or self.is_crossed or (self.served and self.is_indexed):
             return 0.0
         slackest = min(season for season in self.season if season)
         to_clear = 2 * (self.surplus + sum(self.orders)) / slackest

@@ -80,6 +80,12 @@ def test_wider_bounds_find_no_better_plan_with_tied_prices(seed, monkeypatch):
     assert solve_scip(model, 1e-5, 1).profit <= tight.bound + 1e-4 * abs(tight.bound)
 
 
+def test_the_endless_demand_at_one_cent_does_not_become_the_bound_on_a_lot():
+    """With lots of up to 30 million, SCIP made one with no setup. The figure is that of the best cent, tried in turn."""
+    model = random_model(426, {"cents", "mixed", "opening_stock", "overtime_unlimited", "price_reviews"}, 1, 3)
+    assert solve_scip(model, 1e-5, 30).profit == pytest.approx(268.62, abs=0.01)
+
+
 @pytest.mark.parametrize("name", FEW_PATHS)
 def test_tied_prices_earn_what_the_best_of_all_paths_earns(name):
     assert solve_scip(FEW_PATHS[name], 1e-7, 60).profit == pytest.approx(best_of_all_paths(name), rel=1e-5)
