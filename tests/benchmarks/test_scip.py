@@ -81,7 +81,7 @@ def test_wider_bounds_find_no_better_plan_with_tied_prices(seed, monkeypatch):
 
 
 def test_the_endless_demand_at_one_cent_does_not_become_the_bound_on_a_lot():
-    """With lots of up to 30 million, SCIP made one with no setup. The figure is that of the best cent, tried in turn."""
+    """With lots of up to 30 million, SCIP made one with no setup. The figure comes from trying every cent."""
     model = random_model(426, {"cents", "mixed", "opening_stock", "overtime_unlimited", "price_reviews"}, 1, 3)
     assert solve_scip(model, 1e-5, 30).profit == pytest.approx(268.62, abs=0.01)
 
