@@ -3,10 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
+import openpyxl
 import pytest
 
-from coplan import Model, Product
+from coplan import Model, Product, write
 from coplan.advice import advise
+from coplan.cli import main
 from tests.workbook.handmade import result_of
 
 CAP = Product("A", today_price=40, today_volume=100, elasticity=2, unit_cost=20)  # it can earn 2,000 in a period
@@ -92,3 +94,14 @@ def test_a_cut_that_is_supplied_or_not_needed_is_left_in_peace():
     assert not index_warnings((50, 30), (50, 150))
     assert not index_warnings((50, 30), (50, 0), index=1.125)
     assert not index_warnings((50, 30), (10, 149))
+
+
+def test_the_warning_reaches_standard_error_and_summary(tmp_path, capsys):
+    """B never pays, so its price is cut to its minimum only to let A's rise."""
+    products = [replace(CAP, elasticity=1), replace(CAP, name="B", unit_cost=39, setup_cost=500, min_price=35)]
+    write(Model(["Jan"], products, max_price_index=1), tmp_path / "plan.xlsx")
+    assert main(["solve", str(tmp_path / "plan.xlsx")]) == 0
+    words = "meets the price index by cutting"
+    assert words in capsys.readouterr().err
+    summary = openpyxl.load_workbook(tmp_path / "plan.results.xlsx")["Summary"]
+    assert words in " ".join(" ".join(str(cell) for row in summary.values for cell in row if cell).split())

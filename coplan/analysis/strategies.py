@@ -89,7 +89,7 @@ class Strategies:
         search = self._search_for_prices(baselines.without_cross_effects(self.model))
         price = baselines.standing_prices(search.plan)
         is_missing = np.isnan(price) & self.data.crossed[:, None]  # the others' demand needs a price here
-        price[is_missing] = marketing_prices(self.data)[is_missing]
+        price[is_missing] = self.data.max_price[is_missing]
         left = baselines.at_given_prices(self.model, self.data, price, search.plan.advertising)
         return self._at_prices(*left, search, may_cut_orders=True)
 
