@@ -1,6 +1,5 @@
 """The gain over today's prices matches closed forms, and is never claimed beyond what is proven."""
 
-
 import pytest
 
 import coplan

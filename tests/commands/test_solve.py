@@ -86,6 +86,14 @@ def test_editing_cells_changes_the_plan_rightly():
     assert [made == 0 for made in rows(RESULTS, "Production")["A"]] == [False, False, True, False, False, False]
 
 
+def test_the_gain_is_printed_when_a_workbook_is_written(capsys):
+    """At today's price of 4 the period earns 12, of a possible 16."""
+    product = coplan.Product("A", alpha=10, beta=1, unit_cost=2, today_price=4)
+    coplan.write(coplan.Model(["Jan"], [product]), "model.json")
+    solved("model.json")
+    assert "4.00 (33.3%) more than at today's prices." in capsys.readouterr().out
+
+
 def test_the_results_can_be_edited_and_solved_again():
     assert main(["solve", "plan.xlsx", "-o", "first.xlsx", "--time-limit", "77"]) == 0
     assert coplan.read("first.xlsx") == coplan.read("plan.xlsx")

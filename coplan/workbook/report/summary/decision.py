@@ -53,7 +53,8 @@ def _today(gain: Gain | str) -> list[Line]:
     else:
         words = f"is the best profit found with today's prices kept. {_verdict(gain)}"
         first = [label, gain.today.profit, words.strip()], gain.places
-    return [first, *(([None, None, caveat], None) for caveat in gain.caveats)]
+    notes: list[Line] = [([None, None, caveat], None) for caveat in gain.caveats]
+    return [first, *notes]
 
 
 def _range_today(gain: Gain) -> str:
