@@ -305,6 +305,15 @@ LIKELY_SPEND = 0.01  # of revenue, where none seems to pay
 PLANS_IN_AN_OUTLOOK = 3
 FIRST_TIED_BOLDNESS = 0.05
 ROOM_FOR_CONCAVITY = (1.03, 1.6)  # times the least charge on a shift. The last that works is taken
+SHIFT_ROUNDS = 30  # of the search for the multipliers of cross effects,
+SHIFT_PATIENCE = 3  # which ends when this many rounds
+LEAST_SHIFT_GAIN = 0.03  # gain less than this share of the gap
+SHIFT_BOLDNESS = 0.8  # times the charge q. At 2, one step would be exact if the price did not follow the shift
+LEAST_SHIFT_RATE = 0.5  # of the charge that linear demand would have
+LONGEST_SHIFT_STEP = 0.1  # of the price
+MEEKER_SHIFTS = 0.7
+BALANCE_BOLDNESS = 0.5
+NOTABLE_BALANCE = 1e-4  # of a family's revenue
 BALANCE_ROUNDS = 12
 LEAST_BEND_LEFT = 0.02
 

@@ -40,6 +40,14 @@ class PriceBands(NamedTuple):
         return np.repeat(np.arange(len(self.ruled)), np.diff(self.first_band))
 
 
+def with_many_bands(domain: Domain) -> Bools:
+    """(J,) those whose prices depend on each other and, where there is time, those with coarse price points."""
+    price = np.where(domain.data.tied[:, None], domain.high, 1.0)
+    is_coarse = np.any(domain.ties.points.below(price) < price * (1 - tuning.TRIED_PRICE_SPACING), axis=1)
+    is_small = domain.seasonality.size <= tuning.MANY_TIED_CELLS
+    return domain.ties.has_path | (is_coarse & is_small & domain.ties.points.has_points)
+
+
 def whole_ranges(domain: Domain, guide: Floats, spacing: float) -> PriceBands:
     """One band for each product, whose corners are the share `spacing` apart near the (J, T) `guide`."""
     return _gather(domain, guide, np.zeros_like(domain.data.tied), lambda own: own.whole(spacing), cover_all=True)
@@ -52,7 +60,7 @@ def likely_ranges(domain: Domain, guide: Floats, spacing: float) -> PriceBands:
 
 def narrow_ranges(domain: Domain, guide: Floats, spacing: float) -> PriceBands:
     """Bands that cover every price, and are narrow near the guide."""
-    ruled = domain.ties.has_path
+    ruled = with_many_bands(domain)
 
     def bands_of(own: _Product) -> list[_Band]:
         return own.covering(spacing) if ruled[own.j] else own.whole(spacing)
@@ -62,7 +70,7 @@ def narrow_ranges(domain: Domain, guide: Floats, spacing: float) -> PriceBands:
 
 def single_prices(domain: Domain, guide: Floats, spacing: float) -> PriceBands:
     """Some prices near the guide, for each product whose prices depend on each other."""
-    ruled = domain.ties.has_path
+    ruled = with_many_bands(domain)
 
     def bands_of(own: _Product) -> list[_Band]:
         return own.single_prices() if ruled[own.j] else own.knots_only(spacing)

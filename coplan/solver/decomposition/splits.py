@@ -41,6 +41,22 @@ class PriceSplit(NamedTuple):
         relaxation.columns.forget(np.array([self.product]), ~relaxation.possible[bands])
 
 
+class TiedPriceSplit(NamedTuple):
+    """Today's price is the last band, and so is always on the upper side."""
+
+    product: int
+    period: int
+    first_upper_band: int  # among the product's own
+
+    def keep(self, relaxation: Relaxation, upper: bool) -> None:
+        tied = relaxation.plans.tied
+        assert tied is not None
+        first, last = tied.bands.first_band[self.product : self.product + 2]
+        tied.possible[first:last, self.period] &= (np.arange(last - first) >= self.first_upper_band) == upper
+        is_upper = relaxation.columns.paths[[self.product], :, self.period] >= self.first_upper_band
+        relaxation.columns.forget(np.array([self.product]), is_upper != upper)
+
+
 class LotSplit(NamedTuple):
     product: int
     period: int
@@ -60,7 +76,7 @@ class LotSplit(NamedTuple):
 
 def likely_splits(relaxation: Relaxation, size: Floats) -> list[Split]:
     """Those that divide the blends of the largest products most evenly. `size` is (J,)."""
-    return [*_by_setup(relaxation, size), *_by_price(relaxation, size), *_by_lot(relaxation, size)]
+    return [split for kind in (_by_setup, _by_price, _by_tied_price, _by_lot) for split in kind(relaxation, size)]
 
 
 def _best(score: Floats, count: int) -> list[tuple[int, ...]]:
@@ -84,6 +100,16 @@ def _by_price(relaxation: Relaxation, size: Floats) -> list[Split]:
     first_upper = np.floor(np.sum(columns.weight * columns.band, axis=1)).astype(int) + 1
     upper_weight = np.sum(columns.weight * (columns.band >= first_upper[:, None]), axis=1)
     return [PriceSplit(j, int(first_upper[j])) for (j,) in _best(_evenness(upper_weight) * size, tuning.PRICE_SPLITS)]
+
+
+def _by_tied_price(relaxation: Relaxation, size: Floats) -> list[Split]:
+    columns, domain = relaxation.columns, relaxation.domain
+    if not domain.has_ties:
+        return []
+    first_upper = np.floor(columns.blended(columns.paths) + tuning.ROUNDING).astype(int) + 1
+    evenness = _evenness(columns.blended(1.0 * (columns.paths >= first_upper[:, None]))) * domain.ties.opens
+    best = _best(evenness * domain.money[:, None], tuning.PRICE_SPLITS)
+    return [TiedPriceSplit(j, t, int(first_upper[j, t])) for j, t in best]
 
 
 def _by_lot(relaxation: Relaxation, size: Floats) -> list[Split]:

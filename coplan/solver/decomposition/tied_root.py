@@ -16,6 +16,7 @@ from coplan.solver.decomposition.first_prices import capacity_prices, dollar_pri
 from coplan.solver.decomposition.price_bands import PriceBands
 from coplan.solver.decomposition.revenue import Revenue
 from coplan.solver.decomposition.root import Decomposition
+from coplan.solver.decomposition.shift_search import ShiftSearch
 from coplan.solver.decomposition.tied_plans import Outlook, TiedPlans
 from coplan.solver.domain import Domain
 from coplan.solver.improve.dive import Dive, sizes
@@ -24,14 +25,14 @@ from coplan.solver.improve.planner import Planner
 from coplan.solver.improve.whole_lots import plan_from
 from coplan.solver.pricing.bands import Bands
 from coplan.solver.primal.drafts import worth_for
-from coplan.solver.tied.cross import balance
+from coplan.solver.tied.cross import Balance
 from coplan.solver.tied.paths import allowed_path
 
 
 class TiedDecomposition(Decomposition):
     def __init__(self, planner: Planner) -> None:
         super().__init__(planner)
-        self.is_crossed = bool(self.domain.data.cross_slope.any())
+        self.shifts = ShiftSearch(self.domain, self.record) if self.domain.data.cross_slope.any() else None
         self._stock = np.zeros(self.domain.shape[0])
         self.is_large = self.domain.seasonality.size > tuning.MANY_TIED_CELLS
         self._steps = [
@@ -56,7 +57,8 @@ class TiedDecomposition(Decomposition):
 
         self._free = Revenue(domain, Bands.whole(domain), self._dollar, tuning.ROUGH_SPACING, record.tick)
         centre = np.vstack([prices, index_price]) if domain.data.index_weight.any() else prices
-        revenue = self._with(self._free, price_bands.likely_ranges(domain, price, tuning.ROUGH_PRICE_SPACING))
+        bands = price_bands.likely_ranges(domain, price, tuning.ROUGH_PRICE_SPACING)
+        revenue = self._planning_with(bands)
         self.rough = Relaxation(revenue, record, centre, tuning.FIRST_TIED_BOLDNESS)
         self.rough.evaluate(centre, precision=tuning.GREEDY_PRECISION)
         self._look_again()
@@ -76,10 +78,8 @@ class TiedDecomposition(Decomposition):
         margin = np.maximum(margin, 0.0) if domain.data.allow_lost_sales else margin
         return Outlook(price, spend, domain.seasonality * margin * domain.data.crossed[:, None])
 
-    def _with(self, free: Revenue, bands: PriceBands) -> Revenue:
-        """The revenue of the products that are not tied, with these bands for those that are."""
-        centre = balance(self.domain, self.outlook.price) if self.is_crossed and bands.cover_all else None
-        return free.with_tied(TiedPlans(self.domain, bands, self.outlook, free.dollar, centre))
+    def _planning_with(self, bands: PriceBands) -> Revenue:
+        return self._free.with_tied(TiedPlans(self.domain, bands, self.outlook, self._dollar))
 
     def _look_again(self) -> None:
         """Take the outlook from the blend, and have `rough` plan by it."""
@@ -90,7 +90,7 @@ class TiedDecomposition(Decomposition):
         self.outlook = self._outlook_at(price, self._unit_worth())
         self._stock = np.maximum(rough.plans.highest_stock, self._stock * tuning.STOCK_MEMORY)
         rough.plans.expect_stock(self._stock, only=False)
-        if rough.plans.tied and self.is_crossed:
+        if rough.plans.tied and self.shifts:
             columns.profit += rough.plans.tied.revalue(self.outlook.rho, columns.prices, columns.shifts)
 
     def _unit_worth(self) -> Floats:
@@ -110,7 +110,7 @@ class TiedDecomposition(Decomposition):
 
     def _prove_by_whole_ranges(self) -> None:
         """This bound lets a price change freely within its reach."""
-        self._prove_by(price_bands.whole_ranges)
+        self._prove_by(price_bands.whole_ranges, rounds=1)
 
     def _take_single_prices(self) -> None:
         """From here on, the plans of `rough` keep the rules of prices."""
@@ -119,10 +119,11 @@ class TiedDecomposition(Decomposition):
             self._dollar = dollar_price(domain, self._unit_worth())
             bands = self._bands_about(self.rough.draft(self.rough.plans.steps["setup"] > 0).price[:, 0])
             self._free = Revenue(domain, bands, self._dollar, tuning.ROUGH_SPACING, self.record.tick)
-        elif not domain.ties.has_path.any():
+        elif not price_bands.with_many_bands(domain).any():
             return
         guide = allowed_path(domain.ties, self.outlook.price)
-        revenue = self._with(self._free, price_bands.single_prices(domain, guide, tuning.PLAN_PRICE_SPACING))
+        tried = price_bands.single_prices(domain, guide, tuning.PLAN_PRICE_SPACING)
+        revenue = self._planning_with(tried)
         self.rough = Relaxation(revenue, self.record, self.rough.centre, self.rough.boldness)
         self.rough.plans.expect_stock(self._stock, only=True)
         self.rough.evaluate(self.rough.centre, precision=tuning.GREEDY_PRECISION if self.is_large else None)
@@ -146,14 +147,34 @@ class TiedDecomposition(Decomposition):
         self._dive(tuning.DIVE_PACE)
 
     def _prove(self) -> None:
-        self._prove_by(price_bands.narrow_ranges)
+        """The multipliers of cross effects are sought with whole ranges, which are quicker."""
+        has_narrow_bands = price_bands.with_many_bands(self.domain).any()
+        if self.shifts:
+            self._prove_by(price_bands.whole_ranges, tuning.SHIFT_ROUNDS)
+        if (has_narrow_bands or not self.shifts) and not self.record.over:
+            self._prove_by(price_bands.narrow_ranges, rounds=1)
 
-    def _prove_by(self, bands_for: Callable[[Domain, Floats, float], PriceBands]) -> None:
+    def _prove_by(self, bands_for: Callable[[Domain, Floats, float], PriceBands], rounds: int) -> None:
         domain, record, rough = self.domain, self.record, self.rough
         spacing, precision = self._fineness()
         free = Revenue(domain, self._free.bands, self._dollar, spacing, record.tick)
         bands = bands_for(domain, self.outlook.price, spacing * tuning.KNOTS_PER_SPACING)
-        self.fine = Relaxation(self._with(free, bands), record, rough.centre, rough.boldness)
-        self.fine.precision = precision
-        self.fine.plans.expect_stock(self._stock, only=False)
-        record.prove(self.fine.evaluate(rough.centre, every_band=True).bound, ENGINE)
+
+        def relax(outlook: Outlook, centre: Balance | None) -> Relaxation:
+            revenue = free.with_tied(TiedPlans(domain, bands, outlook, self._dollar, centre))
+            relaxation = Relaxation(revenue, record, rough.centre, rough.boldness)
+            relaxation.precision = precision
+            relaxation.plans.expect_stock(self._stock, only=False)
+            return relaxation
+
+        if self.shifts:
+            self.fine = self.shifts.prove(self.outlook, relax, rounds)
+        else:
+            self.fine = relax(self.outlook, None)
+            record.prove(self.fine.evaluate(rough.centre, every_band=True).bound, ENGINE)
+
+    def improve(self, rounds: int) -> None:
+        super().improve(rounds)
+        if self.shifts and self.shifts.is_gaining and not self.record.over:
+            self._prove()
+            self.tree = None

@@ -66,6 +66,9 @@ class Term(KnottedRevenue):
         inside = add_inside(program, served, is_filled)
         sold = served * (volume + self.least_shift[:, None])
         sold += self._share_shift(program, served, all_idle) + self._share_lift(program, served, all_idle, lift, own)
+        # A knot's share is below 0 only where it stands for a price just short of the choke.
+        deepest = np.append(0.0, -np.diff(volume) * is_filled) + bulge.max(initial=0.0)
+        program.at_most(served * -deepest, sold, volume + self.least_shift[:, None] < -deepest)
 
         # The curve leaves its chord. Where sales may be lost, less than the chord is only a share of it.
         above = program.number(np.where(bulge > 0, bulge, 1.0), np.zeros(inside.shape), bulge)
@@ -74,7 +77,9 @@ class Term(KnottedRevenue):
         program.at_most(below, inside * sag, below.varies)
         program.equal(own.sales, (sold.sum(axis=1) + (above - below).sum(axis=1)) * self.gamma)
         earned = (sold * knots).sum(axis=1) + (inside * gain + above * knots[1:] - below * knots[:-1]).sum(axis=1)
-        program.at_most(own.revenue, (earned + self._beyond(program, curve)) * self.gamma)
+        beyond = self._beyond(program, curve) * self.gamma
+        program.at_most(own.revenue, earned * self.gamma + beyond)
+        program.at_most(own.revenue, own.sales * knots[-1] + beyond)
 
     def _keep_to_choke(self, program: Program, curve: Enclosure, sales: Linear, extra: Linear) -> None:
         """Where the volume can fall below 0, demand is the greater of it and 0."""
