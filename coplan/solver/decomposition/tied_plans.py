@@ -42,7 +42,8 @@ class TiedPlans:
         self.extras = extras(domain, outlook.spend, dollar, outlook.rho, centre)
         self.markets = self._markets()
         self.expect(outlook.price)
-        self.possible: Bools = bands.bands["low"] <= bands.bands["high"]  # (bands, T)
+        self._exists: Bools = bands.bands["low"] <= bands.bands["high"]  # (bands, T)
+        self.possible = self._exists.copy()
         self.wanted = self.possible
         self.steps = np.zeros(domain.shape, PRICE_STEP)
         self.worth = np.zeros(domain.shape[0])
@@ -108,6 +109,9 @@ class TiedPlans:
     def decide(self, products: Ints, paths: Ints) -> None:
         """Hold these products to their rows of the (J, T) `paths`."""
         self.possible &= self._on_paths(paths) | ~np.isin(self.owner, products)[:, None]
+
+    def release(self, products: Ints) -> None:
+        self.possible |= self._exists & np.isin(self.owner, products)[:, None]
 
     def want_near(self, paths: Ints | None) -> None:
         """Try only today's price and the bands beside these paths, or all if there are none."""

@@ -59,7 +59,7 @@ class TiedDecomposition(Decomposition):
         centre = np.vstack([prices, index_price]) if domain.data.index_weight.any() else prices
         bands = price_bands.likely_ranges(domain, price, tuning.ROUGH_PRICE_SPACING)
         revenue = self._planning_with(bands)
-        self.rough = Relaxation(revenue, record, centre, tuning.FIRST_TIED_BOLDNESS)
+        self.rough = Relaxation(revenue, record, centre, tuning.FIRST_BOLDNESS)
         self.rough.evaluate(centre, precision=tuning.GREEDY_PRECISION)
         self._look_again()
         self._descend(tuning.FIRST_STEPS)

@@ -1,7 +1,7 @@
 """From a blend of plans to one pattern of setups for each product, the largest products first.
 
 Large products are the hardest to fit in. After each is decided, the prices of capacity adjust and the others plan
-again, so the small ones come to fill the gaps.
+again, so the small ones come to fill the gaps. Tied prices are decided in the same way, once all the setups are.
 """
 
 import numpy as np
@@ -29,6 +29,10 @@ class Dive:
         """Each step decides about the share `pace` of the remaining `size`, and is followed by so many `passes`."""
         self.relaxation = relaxation
         self.domain = relaxation.domain
+        tied = relaxation.plans.tied
+        self.unpriced = tied.bands.ruled.copy() if tied else np.zeros(len(size), dtype=bool)
+        if tied:  # steps among single prices go wrong more often, which leaves the search too meek
+            relaxation.boldness = max(relaxation.boldness, tuning.TIED_DIVE_BOLDNESS)
         self.size = size
         self.pace = pace
         self.passes = passes
@@ -41,36 +45,55 @@ class Dive:
             relaxation.blend(self.enough)
             choices = relaxation.plans.choices
             undecided = np.flatnonzero((choices == OPEN).any(axis=1))
-            if not undecided.size:
+            if undecided.size:
+                self._decide(self._next(undecided, self.pace), chance)
+            elif self.unpriced.any():
+                self._decide_prices(self._next(np.flatnonzero(self.unpriced), tuning.PRICE_PACE))
+            else:
                 return relaxation.draft(choices == SETUP)
-            self._decide(self._next(undecided), chance)
             for again in range(self.passes):
                 if again:
                     relaxation.blend(self.enough)
                 relaxation.centre = relaxation.prices
-                if relaxation.evaluate(relaxation.centre).reached <= cutoff:
+                if self._evaluate() <= cutoff:
                     return None
         return None
 
-    def _next(self, undecided: Ints) -> Ints:
+    def _evaluate(self) -> float:
+        """As the others' prices settle, a product's own may come to leave it no plan. It then chooses them again."""
+        relaxation, tied = self.relaxation, self.relaxation.plans.tied
+        reached = relaxation.evaluate(relaxation.centre).reached
+        if tied and reached == -np.inf:
+            tied.release(np.flatnonzero(np.isinf(tied.worth)))
+            reached = relaxation.evaluate(relaxation.centre).reached
+        return reached
+
+    def _next(self, undecided: Ints, pace: float) -> Ints:
         order = undecided[np.argsort(-self.size[undecided], kind="stable")]
         so_far = np.cumsum(self.size[order])
-        by_size = np.searchsorted(so_far, self.pace * so_far[-1])
-        by_count = int(tuning.LEAST_COUNT_PER_PACE * self.pace * len(self.size))
+        by_size = np.searchsorted(so_far, pace * so_far[-1])
+        by_count = int(tuning.LEAST_COUNT_PER_PACE * pace * len(self.size))
         return order[: max(by_size, by_count, 1)]
 
-    def _decide(self, products: Ints, chance: np.random.Generator | None) -> None:
-        """Give each the pattern that is nearest to its blend, among those whose least lots still fit.
+    def _decide_prices(self, products: Ints) -> None:
+        """Each takes the path of prices that is nearest to its blend."""
+        columns, tied = self.relaxation.columns, self.relaxation.plans.tied
+        assert tied is not None
+        distance = np.abs(columns.prices - columns.blended(columns.prices)[:, None]).sum(axis=2)
+        nearest = np.where(columns.weight > 0, distance, np.inf).argmin(axis=1)
+        paths = columns.paths[self.relaxation.everyone, nearest]
+        tied.decide(products, paths)
+        columns.forget(products, np.any(columns.paths[products] != paths[products, None], axis=2))
+        self.unpriced[products] = False
 
-        A tied product takes the prices that go with it.
-        """
+    def _decide(self, products: Ints, chance: np.random.Generator | None) -> None:
+        """Give each the pattern that is nearest to its blend, among those whose least lots still fit."""
         relaxation, data = self.relaxation, self.domain.data
         columns, plans = relaxation.columns, relaxation.plans
         least_lot = self.domain.terms.least_lot
         taken = plans.choices == SETUP
         room = data.capacity + data.overtime_limit - data.capacity_use @ (least_lot * taken) - data.setup_time @ taken
         blend = columns.blended(columns.setups)
-        chosen = np.full(len(blend), -1)  # the place of the plan that each product takes its pattern from
         for j in products:
             lines = np.flatnonzero(data.uses[:, j])
             least_load = data.capacity_use[lines, j, None] * least_lot[j] + data.setup_time[lines, j, None]
@@ -80,16 +103,11 @@ class Dive:
                 distance = np.abs(columns.setups[j] - blend[j]).sum(axis=1)
                 if chance:
                     distance = chance.exponential(size=len(distance)) / np.maximum(columns.weight[j], tuning.TINY)
-                chosen[j] = np.where(usable, distance, np.inf).argmin()
-                pattern = columns.setups[j, chosen[j]] > 0
+                pattern = columns.setups[j, np.where(usable, distance, np.inf).argmin()] > 0
                 room[lines] -= least_load * (pattern & ~taken[j])
                 plans.choices[j] = decided(pattern)
 
         everyone = relaxation.everyone
-        if plans.tied:
-            paths, done = columns.paths[everyone, chosen], np.flatnonzero(chosen >= 0)
-            plans.tied.decide(done, paths)
-            columns.forget(done, np.any(columns.paths[done] != paths[done, None], axis=2))
         taken = plans.choices == SETUP
         plans.fit_within(everyone, least_lot * taken + largest_lots(data, room, everyone, taken))
         columns.keep_to(everyone, plans.choices)
