@@ -69,7 +69,8 @@ class Strategies:
         return Figure.of(self.study.solve(baselines.without_advertising(self.model)), self.gap, note=kept)
 
     def _today(self) -> Figure:
-        result, eased = self.study.solve_easing(baselines.at_todays_prices(self.model), may_cut_orders=False)
+        model = baselines.at_todays_prices(self.model)
+        result, eased = self.study.solve_easing(model, EarlierPlan.of(self.own), may_cut_orders=False)
         return Figure.of(result, self.gap).noting(*todays_caveats(self.model), eased)
 
     def _free_prices(self) -> Figure:

@@ -10,14 +10,16 @@ from typing import TYPE_CHECKING, Any
 
 from coplan.analysis.figure import Figure
 from coplan.analysis.findings import difference
+from coplan.analysis.study import ORDERS_CUT, SALES_LOST
 from coplan.result import Result
-from coplan.wording import amount, amount_down, amount_up, count, decimals
+from coplan.wording import amount, amount_down, amount_up, count, decimals, percent_up
 
 if TYPE_CHECKING:
     import pandas as pd
 
 TITLES = {"profit": "Planned prices", "today": "Today's prices", "best": "Had we known"}
 GAIN, LOSS, WITHIN_GAPS, NOT_KNOWN = "Gain", "Loss", "Within gaps", "Not known"
+_EASINGS = {ORDERS_CUT: "demand falls short of the committed orders", SALES_LOST: "not all demand can be served"}
 _SHORT_OF_TIME = ("time_limit", "interrupted")
 
 
@@ -66,7 +68,7 @@ class Case:
     def least_proven(self) -> Figure:
         """The figure with the widest gap, among those with a plan if there are any."""
         planned = [figure for figure in self.figures.values() if figure.profit is not None]
-        return max(planned or self.figures.values(), key=lambda figure: math.inf if figure.gap is None else figure.gap)
+        return max(planned or self.figures.values(), key=_gap)
 
     def to_dict(self) -> dict[str, Any]:
         numbers = {name: getattr(self, name) for name in ("elasticity", "volume", *TITLES)}
@@ -109,31 +111,43 @@ class StressTest:
 
     @property
     def finding(self) -> str:
-        """One sentence. A figure at the planned prices that has both a profit and a note has eased a rule."""
-        sentence = _survival(self.planned, self.cases) if self.has_today else _without_today(self.cases)
-        if eased := sum(case.profit is not None and bool(case.figures["profit"].note) for case in self.cases):
-            sentence += f"; in {count(eased, 'case')} the planned prices cannot keep to every rule"
-        return f"{sentence}."
+        """One sentence, which also tells of any rule that was eased at the planned prices."""
+        clauses = [_survival(self.planned, self.cases) if self.has_today else _without_today(self.cases)]
+        notes = [case.figures["profit"].note or "" for case in self.cases]
+        for easing, words in _EASINGS.items():
+            if cases := sum(easing in note for note in notes):
+                clauses.append(f"in {count(cases, 'case')} {words}")
+        return f"{'; '.join(clauses)}."
 
     @property
     def notes(self) -> list[str]:
-        """Each note once, with the figure and the cases to which it belongs."""
-        labels: dict[tuple[str, str], list[str]] = defaultdict(list)
+        """Each note once, with the figures and the cases to which it belongs."""
+        titles: dict[tuple[str, str], list[str]] = defaultdict(list)
         for case in self.shown:
             for name, figure in case.figures.items():
                 if figure.note:
-                    labels[name, figure.note].append(case.label.lower())
-        notes = [f"{TITLES[name]} ({'; '.join(cases)}): {note}" for (name, note), cases in labels.items()]
+                    titles[figure.note, case.label].append(TITLES[name])
+        labels: dict[tuple[str, str], list[str]] = defaultdict(list)
+        for (note, label), names in titles.items():
+            labels[note, ", ".join(names)].append(label.lower())
+        notes = [f"{names} ({'; '.join(cases)}): {note}" for (note, names), cases in labels.items()]
         return notes + [f"{TITLES['today']}: {caveat}" for caveat in self.caveats]
 
     @property
     def warnings(self) -> list[str]:
-        missing = [figure for figure in self._figures() if figure.profit is None]
-        if not missing:
-            return []
-        lacked_time = all(figure.status in _SHORT_OF_TIME for figure in missing)
-        remedy = "Let it run for longer." if lacked_time else "Its notes say why."
-        return [f"The stress test lacks {count(len(missing), 'figure')}. {remedy}"]
+        warnings = []
+        if missing := [figure for figure in self._figures() if figure.profit is None]:
+            lacked_time = all(figure.status in _SHORT_OF_TIME for figure in missing)
+            remedy = "Allow more time." if lacked_time else "Its notes say why."
+            warnings.append(f"The stress test lacks {count(len(missing), 'figure')}. {remedy}")
+        if short := [figure for figure in self._figures() if figure.profit is not None and figure.status != "optimal"]:
+            widest = percent_up(max(map(_gap, short)))
+            remedy = " Allow more time." * any(figure.status in _SHORT_OF_TIME for figure in short)
+            warnings.append(
+                f"In the stress test, {count(len(short), 'figure')} stopped short of the gap asked for, and may be "
+                f"too low: the widest gap is {widest}.{remedy}"
+            )
+        return warnings
 
     def _figures(self) -> list[Figure]:
         return [figure for case in self.shown for figure in case.figures.values()]
@@ -182,6 +196,10 @@ def _without_today(cases: tuple[Case, ...]) -> str:
         return f"{opening}: the planned prices earn {span}"
     most = amount_up(max(*regrets, 0.0), decimals(max(map(abs, profits))))
     return f"{opening}: the planned prices earn {span}, and at most {most} less than had we known"
+
+
+def _gap(figure: Figure) -> float:
+    return math.inf if figure.gap is None else figure.gap
 
 
 def _proven_gain(case: Case) -> float:

@@ -118,7 +118,7 @@ def test_fixed_demand_is_scaled_and_its_orders_are_cut_to_it():
     test = coplan.stress(Model(["1", "2"], [product]), 0.3, [-0.1, 0.1])
     assert [(case.profit, case.best) for case in test] == [near(108, 108), near(132, 132)]
     assert "cut to the demand" in test[0].figures["profit"].note and not test[1].figures["profit"].note
-    assert test.finding.endswith("in 1 case the planned prices cannot keep to every rule.")
+    assert test.finding.endswith("in 1 case demand falls short of the committed orders.")
 
 
 def test_had_we_known_the_price_would_have_won_the_orders():
@@ -172,6 +172,12 @@ def test_the_sentence_claims_no_more_than_the_gaps(planned, today, words):
         return Case(0, volume, {"profit": Figure("optimal", *planned), "today": Figure("optimal", *today)})
 
     assert words in StressTest((case(0.1, planned, today),), case(0, (2, 2), (1, 1))).finding
+
+
+def test_a_figure_that_stopped_short_is_not_taken_for_the_best():
+    figures = {"profit": Figure("optimal", 100, 100), "best": Figure("time_limit", 100, 200)}
+    test = StressTest((Case(0, 0.1, figures),), Case(0, 0, figures | {"best": figures["profit"]}))
+    assert "at most 100.00 less" in test.finding and "too low: the widest gap is 50%" in test.warnings[0]
 
 
 @pytest.mark.parametrize("changes", [[], -1, "-100%", 30, "lots", "nan", [0.1, None], True, [0.1] * 201])

@@ -16,16 +16,17 @@ from coplan.workbook.sheet import HEADER, HEADING, NOTE, TITLE, Area, Chart, Con
 
 GAP_FORMAT = "0.0000%"
 _CHART_HEIGHT, _CHART_WIDTH, _COLUMN_WIDTH = 17, 78, 13  # in rows, in characters, and in characters
-_LONE_CHART_WIDTH = 130  # characters: a page that is this wide holds a line of text
+_WIDE_CHART = 130  # characters: a page that is this wide holds a line of text
 _LINE, _WIDEST_COLUMN = 150, 24  # characters
 
 
 class Page:
-    """Room for `charts`, two abreast, is kept where `keep_room` is called."""
+    """Room for charts is kept where `keep_room` is called."""
 
     def __init__(self, name: str, title: str) -> None:
         self._sheet = Sheet(name, [[title]], [(Area(0, 0), TITLE)], gridlines=False)
         self._charts: list[Chart] = []
+        self._abreast = 2
         self._charts_top, self._labels, self._width = 0, list[str](), float(_COLUMN_WIDTH)
 
     def say(self, sentences: Iterable[str], style: Style | None = NOTE) -> None:
@@ -63,10 +64,11 @@ class Page:
         self._width = max(self._width, figure_width(known, places))
         return number_format(places)
 
-    def keep_room(self, charts: int) -> int:
-        """Returns the number of rows down to the end of the charts."""
+    def keep_room(self, charts: int, wide: bool = False) -> int:
+        """They go two abreast unless they are `wide`. Returns the number of rows down to the end of them."""
+        self._abreast = 1 if wide else 2
         self._charts_top = len(self._sheet.rows) + 1
-        self._sheet.rows += [[] for _ in range(1 + math.ceil(charts / 2) * _CHART_HEIGHT)]
+        self._sheet.rows += [[] for _ in range(1 + math.ceil(charts / self._abreast) * _CHART_HEIGHT)]
         self._sheet.portrait = True
         return len(self._sheet.rows)
 
@@ -80,10 +82,11 @@ class Page:
         sheet, first = self._sheet, text_width(self._labels)
         narrow = 1 + round((_CHART_WIDTH - first) / self._width)
         across = [(0, narrow), (narrow, round(_CHART_WIDTH / self._width))]
-        if len(self._charts) == 1:
-            across = [(0, 1 + math.ceil((_LONE_CHART_WIDTH - first) / self._width))]
+        if self._abreast == 1:
+            across = [(0, 1 + math.ceil((_WIDE_CHART - first) / self._width))]
         for number, chart in enumerate(self._charts):
-            (left, width), top = across[number % 2], self._charts_top + number // 2 * _CHART_HEIGHT
+            down, slot = divmod(number, self._abreast)
+            (left, width), top = across[slot], self._charts_top + down * _CHART_HEIGHT
             sheet.charts.append(replace(chart, place=Area(top, left, _CHART_HEIGHT, width)))
         columns = max(sum(across[-1]), *map(len, sheet.rows))
         sheet.widths = [(0, 1, first), (1, columns - 1, self._width)]

@@ -7,6 +7,7 @@ from coplan.workbook.report.analysis_page import GAP_FORMAT, Page, gap_cell
 from coplan.workbook.sheet import Area, Content, Sheet, Style
 
 NAME = "Comparison"
+_MOST_NARROW = 5  # strategies whose names fit under a chart of half the page
 _GAINS = {
     "constant": "Dynamic prices",
     "no_advertising": "Advertising",
@@ -39,7 +40,7 @@ def comparison_sheet(comparison: Comparison) -> Sheet:
     table = page.table("What each is worth", ["Step", "Gain", "Share"], rows, shape)
     page.column(table, 2, Style(number_format="0.00%"))
     page.chart("column", "What each step is worth", ("Step", "Gain in profit"), Area(table.top, 0, table.height, 2))
-    page.keep_room(2)
+    page.keep_room(2, wide=len(comparison) > _MOST_NARROW)
     page.say(f"{LABELS[name]}: {_MEANINGS[name]}" for name in comparison)
     return page.finished()
 

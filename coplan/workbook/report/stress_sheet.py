@@ -39,7 +39,7 @@ def stress_sheet(test: StressTest) -> Sheet:
         page.chart("column", "Gain over today's prices", ("Case", "Gain in profit"), replace(table, width=2))
     else:
         page.chart("column", "Profit if we are wrong", ("Case", "Profit"), replace(table, width=3))
-    page.keep_room(1)
+    page.keep_room(1, wide=True)
     page.heading("Notes")
     page.say(test.notes)
     page.say([*(f"{TITLES[name]}: {_MEANINGS[name]}" for name in names), _CHANGES])
