@@ -143,7 +143,8 @@ class _FixedSetups:
         equations = self.equations
         values = equations.whole(x)
         gradient, hessian = np.zeros((2, len(values)))
-        for variables, first, second in self.markets.slopes(values, self._dollar(y)):
+        margin = self._duals(y, self.market_rows)
+        for variables, first, second in self.markets.slopes(values, self._dollar(y), margin):
             columns = variables.columns.ravel()
             gradient += np.bincount(columns, (variables.factors * first[..., None]).ravel(), len(values))
             hessian += np.bincount(columns, (variables.factors**2 * second[..., None]).ravel(), len(values))

@@ -109,8 +109,11 @@ class Markets:
         lift = self.lift.value(x)
         return np.where(lift > 0, self.spend(x) / (self.exponent * lift), 0.0)
 
-    def slopes(self, x: Floats, theta: float) -> list[Slope]:
-        """Of spend less revenue. Where that is not convex, the curvature is a positive stand-in."""
+    def slopes(self, x: Floats, theta: float, margin: Floats) -> list[Slope]:
+        """Of spend less revenue. Where that is not convex, the curvature is a positive stand-in.
+
+        `margin` is the worth of one more unit of demand.
+        """
         gamma, one_price = self.gamma, self.one_price
         volume = self.volume.value(x)
         lost = self.lost.value(x)
@@ -139,7 +142,9 @@ class Markets:
         slopes.append(Slope(self.volume, fall * sold - gamma * price, gamma * bend))
         if self.tied:
             slopes.append(Slope(self.sales, -self.tied.price.value(x), np.zeros(gamma.shape)))
-            slopes.append(Slope(self.tied.price, -self.sales.value(x), self.tied.curvature(x, gamma, following)))
+            slopes.append(
+                Slope(self.tied.price, -self.sales.value(x), self.tied.curvature(x, gamma, following, margin))
+            )
         return slopes
 
     def _prices(self, volume: Floats) -> Floats:

@@ -9,7 +9,7 @@ from coplan.shapes import Bools, Floats
 from coplan.solver import tuning
 from coplan.solver.domain import Domain
 from coplan.solver.program.program import Program
-from coplan.solver.tied.cross import price_slope, to_partners
+from coplan.solver.tied.cross import to_partners
 from coplan.solver.tied.paths import allowed_path, moves
 from coplan.solver.tied.prices import add_prices, shift_of
 
@@ -20,6 +20,7 @@ class TiedPrices:
     def __init__(self, program: Program, domain: Domain, wish: Floats) -> None:
         self.domain = domain
         data, ties = domain.data, domain.ties
+        self._steps = 0
         self.is_tied = data.tied[:, None]
         self.drafted = drafted = np.where(self.is_tied, allowed_path(ties, wish), 1.0)
 
@@ -74,9 +75,18 @@ class TiedPrices:
         volume, slope = self._on_curve(price)
         return volume - self._volume - (price - self.drafted) * self._slope, slope
 
-    def curvature(self, x: Floats, gamma: Floats, following: Floats) -> Floats:
-        """Of the loss in each price, with a stand-in for cross terms. `following` is near 0 where sales are lost."""
-        own = 2 * price_slope(self.domain, self.price.value(x))[1] * np.maximum(following, tuning.LEAST_CURVATURE)
+    def curvature(self, x: Floats, gamma: Floats, following: Floats, margin: Floats) -> Floats:
+        """Of the loss in each price: γ(−2f′ − margin·f″), and a stand-in for the cross terms.
+
+        `following` is near 0 where sales are lost. If steps go on for long it grows, so that the prices come to rest.
+        """
+        price = self.price.value(x)
+        nudge = tuning.SLIVER * self.domain.price_unit[:, None]
+        slope = self._on_curve(price)[1]
+        bend = (self._on_curve(price + nudge)[1] - slope) / nudge
+        own = np.maximum(-2 * slope * following - margin * bend, -slope * tuning.LEAST_CURVATURE)
+        self._steps += 1
+        own *= tuning.STIFFENING ** max(self._steps - tuning.PATIENT_INTERIOR_STEPS, 0)
         unit = self.domain.price_unit
         ratio = (unit[self.domain.data.partner] / unit[:, None])[:, :, None]
         pulls = tuning.CROSS_CURVATURE * np.abs(self.domain.data.cross_slope)[:, :, None] * gamma[:, None]
