@@ -7,6 +7,8 @@ from functools import cached_property
 import xlwings as xw
 
 from coplan.workbook.sheet import LONGEST_TITLE, MARKER_SIZE, Area, Chart, Series
+from xl_addin import direct
+from xl_addin.log import log
 from xl_addin.number_formats import NumberFormats
 from xl_addin.source import cells
 
@@ -60,6 +62,7 @@ class LiveCharts:
             drawn.value_axis.number_format = self._formats.local(chart.y_format)
         if chart.y_least is not None:
             drawn.value_axis.minimum_scale = chart.y_least
+        _label_at_the_foot(drawn)
         _dress_series(drawn, chart, [])
 
     def _adjust(self, drawn: xw.Chart, old: Chart, new: Chart) -> None:
@@ -97,6 +100,13 @@ def delete_charts(page: xw.Sheet, titles: Iterable[str]) -> None:
             ours.append(chart)
     for chart in reversed(ours):  # Mac knows them by position
         chart.delete()
+
+
+def _label_at_the_foot(drawn: xw.Chart) -> None:
+    try:
+        direct.label_at_the_foot(drawn)
+    except Exception:  # the chart is right without it
+        log.info("A chart's labels could not be moved", exc_info=True)
 
 
 def _can_adjust(old: Chart, new: Chart) -> bool:

@@ -9,10 +9,11 @@ import xlwings as xw
 
 _WINDOWS = "xlwings._xlwindows"
 _CANCEL_KEY_OFF = 0  # xlDisabled
+_LABELS_LOW = -4134  # xlTickLabelPositionLow
 _ANY_LENGTH = 9999  # pages
 
 
-def on_windows(thing: xw.App | xw.Book | xw.Sheet | xw.Range) -> bool:
+def on_windows(thing: xw.App | xw.Book | xw.Sheet | xw.Range | xw.Chart) -> bool:
     return type(thing.impl).__module__ == _WINDOWS
 
 
@@ -74,6 +75,17 @@ def fit_to_one_page_wide(page: xw.Sheet, area: str | None, heading_rows: int) ->
             setattr(setup, windows, value)
         else:
             getattr(setup, mac).set(value)
+
+
+def label_at_the_foot(chart: xw.Chart) -> None:
+    """Excel puts the categories' labels at 0, where they would cover the values that are below it."""
+    axis = chart.category_axis.api
+    if on_windows(chart):
+        axis.TickLabelPosition = _LABELS_LOW
+    else:
+        from appscript import k
+
+        axis.tick_label_position.set(k.tick_label_position_low)
 
 
 def keep_escape_from_the_macro(app: xw.App) -> None:

@@ -67,6 +67,7 @@ def test_values_formats_and_charts_arrive_as_meant(desktop, book):
     assert book["Charts"][limit["values"]].values() == [["Capacity"], [100.0], [100.0]]
     assert book["Charts"][used["categories"]].values() == [["Jan"], ["Feb"]]
     assert (chart.axes["category"]["title"], chart.axes["value"]["least"], chart.legend) == ("Period", 0.0, "bottom")
+    assert chart.axes["category"]["labels"] == "low"
 
 
 def test_analyses_and_awkward_names_pass_every_check(desktop):

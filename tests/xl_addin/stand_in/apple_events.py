@@ -244,6 +244,7 @@ def axis(settings):
     }
     put = {
         "has_title": flag,
+        "tick_label_position": storer(settings, "labels", one_of({"tick_label_position_low": "low"})),
         "minimum_scale": storer(settings, "least", lambda value: typed(value, float)),
         "minimum_scale_is_auto": lambda on: settings.pop("least", None),
     }

@@ -306,6 +306,7 @@ def axis(app, settings):
     }
     put = {
         "HasTitle": flag,
+        "TickLabelPosition": storer(settings, "labels", one_of({-4134: "low"})),
         "MinimumScale": storer(settings, "least", lambda value: typed(value, float)),
         "MinimumScaleIsAuto": lambda on: settings.pop("least", None),
     }
