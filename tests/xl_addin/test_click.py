@@ -22,7 +22,7 @@ from tests.xl_addin.engine_ranges import CALLS
 from tests.xl_addin.planner import PROFIT, simple, trimmed
 from xl_addin import optimize
 
-ANALYSES = ("Comparison", "What if results", "Demand fit", "Fit charts")
+ANALYSES = ("Comparison", "Stress test", "What if results", "Demand fit", "Fit charts")
 
 
 def assert_same_as_headless(planner, folder):
@@ -174,21 +174,23 @@ def test_finding_no_plan_is_not_called_impossible(status, words, open_book, monk
     assert planner["Problems!C5"] == "No plan was found."
 
 
-def test_compare_what_if_and_fit_run_from_the_click_and_are_cleared_when_switched_off(open_book):
+def test_the_analyses_run_from_the_click_and_are_cleared_when_switched_off(open_book):
     history = tuple(Observation("A", price, 10.0 - price) for price in (3.0, 4.0, 5.0, 6.0, 7.0, 8.0))
     asked = replace(simple(), what_if=(Variation("unit_cost", (4.0, 6.0)),), history=history)
-    planner = open_book(replace(asked, settings=replace(asked.settings, compare=True)))
+    planner = open_book(replace(asked, settings=replace(asked.settings, compare=True, stress=True)))
     for header in ("Market size", "Price sensitivity"):
         planner.type(planner.find("Products", "A", header), "")
     planner.type("What if!D2", "200%")  # a change, known as one only by its format
     assert planner.click() is None
-    compare, what_if, fit, fit_charts = ANALYSES
+    compare, stress, what_if, fit, fit_charts = ANALYSES
     numbers = {name: [v for row in planner.rows(name) for v in row if isinstance(v, float)] for name in ANALYSES}
     for name, expected in ((compare, [32]), (what_if, [18, 8]), (fit, [10, 1])):  # 2 (10 − c)² / 4; α and β
         assert all(pytest.approx(value, rel=1e-3) in numbers[name] for value in expected), name
-    assert all(map(planner.charts, (compare, what_if, fit_charts)))
+    assert pytest.approx(0.9 * 32, rel=1e-2) in numbers[stress]
+    assert all(map(planner.charts, (compare, stress, what_if, fit_charts)))
 
     planner.type(planner.find("Settings", "Compare"), "no")
+    planner.type(planner.find("Settings", "Stress"), "no")
     planner.sheet("What if").Rows.removeByIndex(1, 1)
     planner.sheet("Sales history").Rows.removeByIndex(1, len(history))
     planner.type(planner.find("Products", "A", "Market size"), 10)
