@@ -124,7 +124,10 @@ class _Test:
         return Figure.of(result, self.gap, paid, eased).noting(None if within_demand is left else ORDERS_CUT)
 
     def _at_todays_prices(self, turn: Turn) -> Figure:
-        return self._solved(turn.of_model(baselines.at_todays_prices(self.model), self.pivots), self.planned)
+        """With no change it is the very solve that Compare makes, so that the two show one figure."""
+        model = baselines.at_todays_prices(self.model)
+        turned = model if turn == _NO_CHANGE else turn.of_model(model, self.pivots)
+        return self._solved(turned, EarlierPlan.of(self.own))
 
     def _best(self, turn: Turn) -> Figure:
         """It starts from the planned prices, so it earns no less than they do if they keep to every rule."""

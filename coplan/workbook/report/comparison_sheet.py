@@ -1,5 +1,7 @@
 """The strategies side by side, and what each step is worth."""
 
+from dataclasses import replace
+
 from coplan.analysis.comparison import Comparison
 from coplan.analysis.figure import Figure
 from coplan.analysis.strategies import LABELS
@@ -42,7 +44,7 @@ def comparison_sheet(comparison: Comparison) -> Sheet:
     page.chart("column", "What each step is worth", ("Step", "Gain in profit"), Area(table.top, 0, table.height, 2))
     page.keep_room(2, wide=len(comparison) > _MOST_NARROW)
     page.say(f"{LABELS[name]}: {_MEANINGS[name]}" for name in comparison)
-    return page.finished()
+    return replace(page.finished(), one_page=True)
 
 
 def _gain(plan: Figure, other: Figure) -> list[Content]:
