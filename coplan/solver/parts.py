@@ -89,4 +89,5 @@ def join(data: Arrays, parts: Sequence[Part], solutions: Sequence[Solution]) -> 
         capacity_worth[part.resources] = solution.worth.capacity
     unit_worth = by_product([solution.worth.unit for solution in solutions])
     dollar = max(solution.worth.dollar for solution in solutions)
-    return Solution(plan, Worth(unit_worth, capacity_worth, dollar))
+    if_divisible = by_product([solution.worth.unit_in_the_long_run for solution in solutions])
+    return Solution(plan, Worth(unit_worth, capacity_worth, dollar, if_divisible))

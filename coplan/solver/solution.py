@@ -13,6 +13,11 @@ class Worth(NamedTuple):
     unit: Floats  # (J, T) μ
     capacity: Floats  # (R, T) λ
     dollar: float  # θ ≥ 1, of the advertising budget
+    unit_if_divisible: Floats | None = None  # μ if lots in whole multiples could follow it, where any must be
+
+    @property
+    def unit_in_the_long_run(self) -> Floats:
+        return self.unit if self.unit_if_divisible is None else self.unit_if_divisible
 
 
 @dataclass(frozen=True)

@@ -87,7 +87,8 @@ class Steps:
     def _by_decomposition(self) -> None:
         """Take turns at better plans and a lower bound, ever longer, until the master is the better bet."""
         record = self.record
-        if not wait_for_loops(record, self.domain.has_ties, can_do_without=self.cells <= tuning.LARGE_CELLS):
+        master_will_do = self.cells <= (tuning.FEW_TIED_CELLS if self.domain.has_ties else tuning.LARGE_CELLS)
+        if not wait_for_loops(record, self.domain.has_ties, can_do_without=master_will_do):
             return
         from coplan.solver.decomposition.root import Decomposition  # these load numba, which small models never need
         from coplan.solver.decomposition.tied_root import TiedDecomposition
@@ -156,6 +157,9 @@ class Steps:
         plan = best.plan
         if self.earlier and self.earlier.plan.profit > plan.profit and not self.earlier.plan.violations():
             plan = self.earlier.plan  # it lost a tie by a rounding error, which a planner would still notice
+        if worth is None and not best.settled:  # it is only an estimate, which room to spare overrules
+            has_room = plan.used < plan.data.capacity * (1 - tuning.SLIVER)
+            worth = best.worth._replace(capacity=best.worth.capacity * ~has_room)
         return Solution(plan, worth or best.worth)
 
     def _eased_worth(self, best: Solution) -> Worth:

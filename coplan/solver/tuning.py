@@ -69,7 +69,7 @@ SWITCH_SECONDS = 2e-4
 COMPILE_POLL_SECONDS = 0.05
 COMPILE_PULSE_SECONDS = 1.0  # between the signs of life of the process that compiles
 LONGEST_SILENCE_SECONDS = 15  # after which it is taken to have died
-SEARCH_AFTER_COMPILE_SECONDS = 10
+SEARCH_AFTER_COMPILE_SECONDS = 15
 
 # Work is counted in seconds of a nominal, slow computer. Only the ratios matter.
 WORK_PER_PASS = 1e-3
@@ -280,6 +280,7 @@ NEAR_PRICE_KNOTS = (0.5,)  # and of a plan's, times the square root of the gap
 FIRST_TIED_CUTS = (-0.08, -0.03, 0.0, 0.03, 0.08)  # about the known prices
 CUT_KNOTS = (5e-4, 200, 72)  # first, last and count, to each side of a cut's price
 
+FEW_TIED_CELLS = 40  # up to this, the master gives a good plan by itself
 MANY_TIED_CELLS = 2000  # beyond this a plan at the first good prices is worth making before a careful one
 FIRST_TIED_ROUNDS = 6
 INDEX_STRIDE = 5  # times the revenue: so that the index answers to its price about as a load does

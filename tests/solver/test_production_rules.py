@@ -225,3 +225,10 @@ def test_a_huge_lot_that_comes_later_hides_no_sale_from_an_empty_store(huge):
 def test_a_free_lot_that_would_never_arrive_does_not_make_profit_endless():
     result = solved(one(demand="isoelastic", alpha=1000, beta=2, unit_cost=[1, 1, 0], lead_time=1))
     assert result.profit == pytest.approx(2 * 250, rel=1e-4)
+
+
+def test_an_order_costs_no_more_than_making_it_although_lots_are_whole():
+    """Each unit ordered earns 3 and costs 5, and a sixth batch could always be made."""
+    product = Product("A", demand="fixed", alpha=50, price=3, unit_cost=5, min_sales=50, lot_multiple=10)
+    limits = {limit.field: limit.worth for limit in coplan.solve(Model(["1"], [product])).limits}
+    assert limits["min_sales"] == pytest.approx(2, rel=1e-3)

@@ -24,8 +24,8 @@ class ShiftSearch:
         self.domain = domain
         self.record = record
         self.family = families(domain.data)
-        self.correction = np.zeros(domain.shape)
-        self.strength = np.ones(domain.shape)  # the same throughout a family in a period, or the bound would be false
+        self.correction: Floats = np.zeros(domain.shape)
+        self.strength: Floats = np.ones(domain.shape)  # one for a family and period, or the bound would be false
         self.boldness = np.ones(domain.shape[0])
         self.is_gaining = True
 

@@ -106,7 +106,7 @@ def _by_tied_price(relaxation: Relaxation, size: Floats) -> list[Split]:
     columns, domain = relaxation.columns, relaxation.domain
     if not domain.has_ties:
         return []
-    first_upper = np.floor(columns.blended(columns.paths) + tuning.ROUNDING).astype(int) + 1
+    first_upper = np.floor(columns.blended(1.0 * columns.paths) + tuning.ROUNDING).astype(int) + 1
     evenness = _evenness(columns.blended(1.0 * (columns.paths >= first_upper[:, None]))) * domain.ties.opens
     best = _best(evenness * domain.money[:, None], tuning.PRICE_SPLITS)
     return [TiedPriceSplit(j, t, int(first_upper[j, t])) for j, t in best]

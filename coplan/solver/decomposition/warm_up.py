@@ -1,88 +1,113 @@
 """Has numba compile the decomposition's loops, once for each installation. It takes some seconds.
 
-That is done in a process of its own. So a solve can be stopped meanwhile, and the work is not lost if it is.
+That is done in processes of their own. So a solve can be stopped meanwhile, and the work is not lost if it is. The
+loops for tied prices have a second process, as not every model need wait for them.
 """
 
 import hashlib
 import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
 from coplan.machine import start_python
+from coplan.model import Model, Product, Resource
+from coplan.model.arrays import Arrays
 from coplan.solver import tuning
+from coplan.solver.clock import Clock
+from coplan.solver.domain import Domain
+from coplan.solver.pricing.bands import Bands
 from coplan.solver.record import Record
 
 _FOLDER = Path(__file__).parent
 _CACHE = _FOLDER / "__pycache__"  # where numba keeps what it compiles, if it may
-_LOOPS = ("compiled.py", "piecewise.py", "product.py", "revenue.py", "columns.py", "envelope.py", "tied_product.py")
+_SHARED_FILES = ("compiled", "piecewise", "product")
+_ENTRIES = {"free": ("product", "revenue", "columns"), "tied": ("tied_product", "envelope")}  # the files of each kind
 _lock = threading.Lock()
 
 
 @cache
-def _marker(state: str) -> Path:
+def _marker(kind: str, state: str) -> Path:
     """A file whose name changes with all that the compiled code depends on. numba itself watches only some of it."""
     numba = find_spec("numba")
-    files = [*(_FOLDER / name for name in _LOOPS), Path(str(numba.origin if numba else __file__))]
-    stamps = [file.stat().st_mtime for file in files]
+    files = [_FOLDER / f"{name}.py" for name in (*_SHARED_FILES, *_ENTRIES[kind])]
+    stamps = [file.stat().st_mtime for file in (*files, Path(str(numba.origin if numba else __file__)))]
     digest = hashlib.sha256(repr(stamps).encode()).hexdigest()[:16]
-    return _CACHE / f"loops.{sys.implementation.cache_tag}.{digest}.{state}"
-
-
-def _done(with_ties: bool) -> Path:
-    return _marker("tied.done" if with_ties else "done")
+    return _CACHE / f"loops.{kind}.{sys.implementation.cache_tag}.{digest}.{state}"
 
 
 def compile_loops() -> None:
-    """Compile now, by running each loop on a tiny model. Those for tied prices come last, as not all models wait."""
-    if _done(with_ties=True).exists():
+    """Compile now, and return when it is done."""
+    _start_compiling("tied")
+    _compile_free()
+    while _is_compiling("tied"):
+        time.sleep(tuning.COMPILE_POLL_SECONDS)
+    _compile_tied()  # in case no process could be started
+
+
+def _compile_free() -> None:
+    _compile("free", _run_free_loops)
+
+
+def _compile_tied() -> None:
+    _compile("tied", _run_tied_loops)
+
+
+def _compile(kind: str, run_loops: Callable[[], None]) -> None:
+    if _marker(kind, "done").exists():
         return
     with suppress(OSError):
         _CACHE.mkdir(exist_ok=True)
-        compiled = _CACHE.glob(f"*.py{sys.version_info.major}{sys.version_info.minor}*.nb?")
-        markers = _CACHE.glob(f"loops.{sys.implementation.cache_tag}.*.done")
-        for stale in () if _done(with_ties=False).exists() else (*compiled, *markers):
-            stale.unlink()
+        python = f"py{sys.version_info.major}{sys.version_info.minor}"
+        patterns = [f"{name}.*.{python}*.nb?" for name in _ENTRIES[kind]]
+        for pattern in (*patterns, f"loops.{kind}.{sys.implementation.cache_tag}.*.done"):
+            for stale in _CACHE.glob(pattern):
+                stale.unlink()
     finished = threading.Event()
-    pulse = threading.Thread(target=_show_life, args=[finished])
+    pulse = threading.Thread(target=_show_life, args=[kind, finished])
     pulse.start()
     try:
-        for with_ties in (False, True):
-            _run_each_loop(with_ties)
-            with suppress(OSError):
-                _done(with_ties).touch()
+        run_loops()
+        with suppress(OSError):
+            _marker(kind, "done").touch()
     finally:
         finished.set()
         pulse.join()
 
 
-def _show_life(finished: threading.Event) -> None:
+def _show_life(kind: str, finished: threading.Event) -> None:
     with suppress(OSError):
         while not finished.wait(tuning.COMPILE_PULSE_SECONDS):
-            _marker("started").touch()
-        _marker("started").unlink()
+            _marker(kind, "started").touch()
+        _marker(kind, "started").unlink()
 
 
-def _run_each_loop(with_ties: bool) -> None:
-    from coplan.model import Model, Product, Resource
-    from coplan.model.arrays import Arrays
-    from coplan.solver.clock import Clock
-    from coplan.solver.decomposition.duals import Relaxation
+def _tiny_domain(price_step: float | None) -> Domain:
+    products = [Product(name, alpha=2, beta=1, price_step=price_step) for name in "AB"]
+    return Domain(Arrays.of(Model(["1", "2"], products, [Resource(name, 1) for name in "CD"])))
+
+
+def _run_free_loops() -> None:
+    from coplan.solver.decomposition.duals import Relaxation  # these load numba
+    from coplan.solver.decomposition.revenue import Revenue
+
+    domain, record = _tiny_domain(None), Record(0.0, Clock(tuning.HUGE))
+    revenue = Revenue(domain, Bands.whole(domain), 1.0, tuning.ROUGH_SPACING, record.tick)
+    Relaxation(revenue, record, domain.data.overtime_cost, tuning.FIRST_BOLDNESS).descend(1, 0.0)
+
+
+def _run_tied_loops() -> None:
+    from coplan.solver.decomposition.plans import ProductPlans
     from coplan.solver.decomposition.revenue import Revenue
     from coplan.solver.decomposition.tied_plans import TiedPlans
-    from coplan.solver.domain import Domain
-    from coplan.solver.pricing.bands import Bands
 
-    products = [Product(name, alpha=2, beta=1, price_step=1 if with_ties else None) for name in "AB"]
-    domain = Domain(Arrays.of(Model(["1", "2"], products, [Resource(name, 1) for name in "CD"])))
-    record = Record(0.0, Clock(tuning.HUGE))
-    revenue = Revenue(domain, Bands.whole(domain), 1.0, tuning.ROUGH_SPACING, record.tick)
-    if with_ties:
-        revenue = revenue.with_tied(TiedPlans.at(domain, domain.low, domain.most_spend, None))
-    Relaxation(revenue, record, domain.data.overtime_cost, tuning.FIRST_BOLDNESS).descend(1, 0.0)
+    domain, record = _tiny_domain(1.0), Record(0.0, Clock(tuning.HUGE))
+    plans = ProductPlans(Revenue(domain, Bands.whole(domain), None, tuning.ROUGH_SPACING, record.tick), record)
+    TiedPlans.at(domain, domain.low, domain.most_spend, None).plan(domain.ties.products, plans.stages, plans.steps)
 
 
 def wait_for_loops(record: Record, with_ties: bool, can_do_without: bool) -> bool:
@@ -92,9 +117,9 @@ def wait_for_loops(record: Record, with_ties: bool, can_do_without: bool) -> boo
     """
     clock = record.clock
     search_seconds = min(clock.remaining, tuning.SEARCH_AFTER_COMPILE_SECONDS)
-    if not _done(with_ties).exists():
-        _start_compiling()
-    while _is_compiling() and not _done(with_ties).exists():
+    for kind in _ENTRIES:
+        _start_compiling(kind)
+    while _is_compiling("free") or (with_ties and _is_compiling("tied")):
         if can_do_without and clock.seconds > clock.time_limit / 2:
             return False
         if not can_do_without:
@@ -104,23 +129,24 @@ def wait_for_loops(record: Record, with_ties: bool, can_do_without: bool) -> boo
     return True
 
 
-def _start_compiling() -> None:
+def _start_compiling(kind: str) -> None:
     """Where no process can be started or nothing written, numba compiles in this process when first called."""
     with _lock, suppress(OSError):
-        if not _is_compiling() and not _done(with_ties=True).exists():
+        if not _marker(kind, "done").exists() and not _is_compiling(kind):
             _CACHE.mkdir(exist_ok=True)
-            _marker("started").touch()
-            threading.Thread(target=_compile_elsewhere, daemon=True).start()
+            _marker(kind, "started").touch()
+            threading.Thread(target=_compile_elsewhere, args=[kind], daemon=True).start()
 
 
-def _compile_elsewhere() -> None:
+def _compile_elsewhere(kind: str) -> None:
     with suppress(OSError):
-        start_python(__name__, compile_loops.__name__).wait()
+        start_python(__name__, {"free": _compile_free, "tied": _compile_tied}[kind].__name__).wait()
     with suppress(OSError):
-        _marker("started").unlink()
+        _marker(kind, "started").unlink()
 
 
-def _is_compiling() -> bool:
+def _is_compiling(kind: str) -> bool:
     with suppress(OSError):
-        return time.time() - _marker("started").stat().st_mtime < tuning.LONGEST_SILENCE_SECONDS
+        is_alive = time.time() - _marker(kind, "started").stat().st_mtime < tuning.LONGEST_SILENCE_SECONDS
+        return is_alive and not _marker(kind, "done").exists()
     return False

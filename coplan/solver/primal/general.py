@@ -189,11 +189,14 @@ class _FixedSetups:
         used = data.load(production, self.setup)
         spare = data.capacity - used > tuning.SLIVER * domain.load[:, None]
         capacity_worth = np.maximum(self._duals(answer.y, self.factory.capacity_rows), 0.0) * ~spare
-        if self.draft.lots is not None:  # whole lots cannot follow capacity, so its worth is the draft's
-            is_rigid = data.uses @ (domain.terms.lot_step > 0)
-            capacity_worth = np.where(is_rigid, self.draft.worth.capacity, capacity_worth)
+        unit_worth = -self._duals(answer.y, self.factory.balance_rows)
+        if_divisible = None
+        is_stepped = domain.terms.lot_step > 0
+        if self.draft.lots is not None and is_stepped.any():  # whole lots follow nothing, so the worths are the draft's
+            capacity_worth = np.where(data.uses @ is_stepped, self.draft.worth.capacity, capacity_worth)
+            if_divisible = np.where(is_stepped, self.draft.worth.unit_in_the_long_run, unit_worth)
         all_spent = self.budget and self.unspent.value(values) < tuning.SLIVER * self.budget
         dollar = self._dollar(answer.y) if all_spent else 1.0
-        worth = Worth(-self._duals(answer.y, self.factory.balance_rows), capacity_worth, dollar)
+        worth = Worth(unit_worth, capacity_worth, dollar, if_divisible)
         breached = bool(np.any(x[self.penalty > 0] > 0))
         return Solution(plan, worth, settled=answer.converged and not breached and not self.is_relaxed)

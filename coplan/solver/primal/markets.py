@@ -142,9 +142,8 @@ class Markets:
         slopes.append(Slope(self.volume, fall * sold - gamma * price, gamma * bend))
         if self.tied:
             slopes.append(Slope(self.sales, -self.tied.price.value(x), np.zeros(gamma.shape)))
-            slopes.append(
-                Slope(self.tied.price, -self.sales.value(x), self.tied.curvature(x, gamma, following, margin))
-            )
+            curvature = self.tied.curvature(x, gamma, following, margin)
+            slopes.append(Slope(self.tied.price, -self.sales.value(x), curvature))
         return slopes
 
     def _prices(self, volume: Floats) -> Floats:

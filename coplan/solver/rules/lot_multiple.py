@@ -42,4 +42,4 @@ class LotMultiple(Rule):
     def bindings(self, margins: Margins) -> Iterator[Binding]:
         multiple = margins.data.lot_multiple[:, None] * margins.plan.setup
         is_free = np.isnan(margins.data.locked_production)
-        yield Binding("lot_multiple", (multiple > 0) & is_free, np.abs(margins.lot_margin), multiple / 2)
+        yield Binding("lot_multiple", (multiple > 0) & is_free, np.abs(margins.whole_lot_margin), multiple / 2)

@@ -19,9 +19,10 @@ class Margins:
         self.plan = plan = solution.plan
         self.near = TOLERANCE * plan.size  # a quantity this near to a limit is at it
         self.price = np.nan_to_num(plan.price)
-        self.unit_worth = solution.worth.unit
+        self.unit_worth = solution.worth.unit_in_the_long_run
         self.unit_cost = data.unit_cost + data.capacity_use.T @ solution.worth.capacity  # capacity included
         self.lot_margin = delayed(self.unit_worth, -data.lead_time) - self.unit_cost  # from starting one more unit
+        self.whole_lot_margin = delayed(solution.worth.unit, -data.lead_time) - self.unit_cost  # if no lot could follow
         self.dollar_worth = solution.worth.dollar
 
         worth_later = np.zeros(data.shape)
