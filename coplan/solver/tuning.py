@@ -277,8 +277,13 @@ KNOT_SPEND_TANGENTS = (0.2, 0.6, 1, 1.6, 4)  # times the latest spend
 LOWEST_FAR_KNOT = 0.05  # of the highest price
 FIRST_PRICE_KNOTS = (0.03,)  # to each side of the known price
 NEAR_PRICE_KNOTS = (0.5,)  # and of a plan's, times the square root of the gap
-FIRST_TIED_CUTS = (-0.08, -0.03, 0.0, 0.03, 0.08)  # about the known prices
-CUT_KNOTS = (5e-4, 200, 72)  # first, last and count, to each side of a cut's price
+FIRST_TIED_CUTS = (-0.05, 0.0, 0.05)  # about the known prices
+FAMILY_KNOTS = (5e-4, 3, 36)  # first, last and count, to each side of the middle of a box
+FAMILY_SHARE_OF_GAP = 0.05
+MOST_BOX_SPLITS = 30
+MOST_BOXES_PER_PERIOD = 40
+STAKE_OF_IDLING = 0.3  # of the price: what a product that sells nothing can make of a shift that it does not need
+WORK_PER_FAMILY_CELL = 2e-3
 
 FEW_TIED_CELLS = 40  # up to this, the master gives a good plan by itself
 MANY_TIED_CELLS = 2000  # beyond this a plan at the first good prices is worth making before a careful one

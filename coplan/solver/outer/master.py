@@ -73,7 +73,7 @@ class Master:
             self._add_knots(j, None, found.price[j].mean() if np.isnan(price) else price, near.plan.sales[j])
         for j, t in np.argwhere(self.cuts.straight & (domain.most_spend > 0)):
             self._add_knots(j, t, domain.low[j, t], near.plan.sales[j])
-        self.tied = TiedRevenue(domain, near, self.spend) if domain.has_ties else None
+        self.tied = TiedRevenue(domain, near, self.spend, gap) if domain.has_ties else None
 
     @property
     def size(self) -> int:
@@ -123,7 +123,7 @@ class Master:
         factory.add_flows(domain.terms, market.sales, self.choices, domain.most_lot)
         if self.tied:
             factory.prices = self.tied.add_prices(program)
-            self.tied.add_to(program, market, self._may_earn())
+            self.tied.add_to(program, market, self._may_earn(), record)
         rules.add_rows(factory)
         self._earn_only_when_supplied(program)
         for (j, _), knotted in self.knotted.items():

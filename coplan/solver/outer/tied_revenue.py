@@ -15,6 +15,7 @@ from coplan.solver.outer.tied_term import Term
 from coplan.solver.program.factory import Prices
 from coplan.solver.program.linear import Linear
 from coplan.solver.program.program import Program
+from coplan.solver.record import Record
 from coplan.solver.solution import Solution
 from coplan.solver.tied.knots import all_knots
 from coplan.solver.tied.paths import allowed_path
@@ -22,12 +23,12 @@ from coplan.solver.tied.prices import add_prices, shift_of
 
 
 class TiedRevenue:
-    def __init__(self, domain: Domain, near: Solution, spend: Floats) -> None:
+    def __init__(self, domain: Domain, near: Solution, spend: Floats, gap: float) -> None:
         """The first knots and cuts are laid about the prices of `near`, and these spends."""
         self.domain = domain
         has_market = domain.seasonality > 0
         self.terms = [Term(domain, own) for own in all_knots(domain) if has_market[own.product, own.periods].any()]
-        self.cuts = TiedCuts(domain)
+        self.cuts = TiedCuts(domain, max(gap * tuning.FAMILY_SHARE_OF_GAP, tuning.FINEST_PRECISION))
         price = allowed_path(domain.ties, near.plan.price)
         mu = np.where(near.plan.sales > 0, near.worth.unit, domain.cheapest)
         for share in tuning.FIRST_TIED_CUTS:
@@ -49,14 +50,14 @@ class TiedRevenue:
         self.prices = add_prices(program, domain, domain.ties.opens, domain.low, domain.high)
         return self.prices
 
-    def add_to(self, program: Program, market: Market, may_earn: Linear) -> None:
+    def add_to(self, program: Program, market: Market, may_earn: Linear, record: Record) -> None:
         price = self.prices.price
         shift = shift_of(self.domain.data, price)
         for term in self.terms:
             j = term.product
             term.bind(price[j], shift[j], may_earn[j])
             term.add_to(program, self.domain.quantity[j], market.at(j))
-        self.cuts.add_to(program, market, price, shift)
+        self.cuts.add_to(program, market, price, record)
 
     def preference(self, allowed: float) -> Linear:
         """A reward for higher prices that is never below 0, and takes little of the `allowed` gap.
