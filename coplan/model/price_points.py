@@ -26,7 +26,7 @@ class PricePoints:
         ]
         is_decimal = self._scale > 1
         self._step = np.where(is_decimal, np.rint(step * self._scale), np.where(self.stepped, step, 1.0))
-        self._ending = np.where(is_decimal, np.rint(ending * self._scale), ending)
+        self._ending = np.where(is_decimal, np.rint(ending * self._scale), ending) % self._step
         lists = data.price_list[products]
         self._lists = {row: lists[row][~np.isnan(lists[row])] for row in np.flatnonzero(~np.isnan(lists).all(axis=1))}
         self.has_points: Bools = self.stepped | ~np.isnan(lists).all(axis=1)

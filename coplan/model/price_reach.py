@@ -108,11 +108,11 @@ def endless_at_zero(data: Arrays) -> Bools:
 
 
 def price_floors(data: Arrays, products: Ints) -> Floats:
-    """A curve whose demand is endless at a price of 0 cannot have that price point."""
+    """A curve whose demand is endless at a price of 0 cannot have that price point. It may still keep today's price."""
     floor = data.min_price[products]
     points = PricePoints(data, products)
     endless = endless_at_zero(data)[products]
-    lowest_point = points.above(np.zeros(len(products)))
+    lowest_point = np.fmin(points.above(np.zeros(len(products))), data.today_price[products])
     return np.maximum(floor, np.where(endless & points.has_points, lowest_point, 0.0)[:, None])
 
 

@@ -55,7 +55,7 @@ def unbounded_problems(model: ModelInputs) -> list[Problem]:
                     "With no unit cost and no capacity limit, a lower price always earns more on this curve. "
                     "Enter a unit cost or a minimum price."
                 )
-        if message is None and (selling & (data.max_price[j] == 0)).any() and math.isinf(curve.volume(0.0)):
+        if message is None and (selling & (ceiling[j] == 0)).any() and math.isinf(curve.volume(0.0)):
             message = "At a price of 0 this curve has endless demand. Set a maximum price above 0."
         if message:
             problems.append(Problem(message, field, product.name))

@@ -238,6 +238,9 @@ class Domain:
         ceiling = np.where(held, high[:, None], self.given.max_price)
         return Domain(replace(self.given, min_price=floor, max_price=ceiling))
 
+    def with_less_capacity(self, share: float) -> Domain:
+        return Domain(replace(self.given, capacity=self.given.capacity * (1 - share)))
+
     def eased(self) -> Domain:
         """With a sliver more capacity, stock and budget. Of all the duals that fit a plan, it has the lowest."""
         data = self.given

@@ -29,6 +29,14 @@ class Draft:
     spend: Floats
     worth: Worth  # the duals that the draft answers to
     lots: Floats | None = None  # for the products whose lots are whole multiples; if None, they need not be
+    between_points: bool = False  # whether tied prices may leave their price points, which gives no true plan
+
+
+class Breach(NamedTuple):
+    """What a primal paid to break limits, and the (J, T) worth of one more unit of demand, which that cost swamps."""
+
+    cost: float
+    demand_worth: Floats
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,7 @@ class Solution:
     plan: Plan
     worth: Worth
     settled: bool = False  # whether a primal has converged on it, as the best plan for its setups
+    breach: Breach | None = None
 
     @property
     def draft(self) -> Draft:

@@ -164,6 +164,8 @@ NEARLY_FULL = 0.9  # beyond this share of regular time, a greedy lot is charged 
 NEARLY_CLOSED = 1.5  # times the gap asked for: a finer proof alone may close it
 ROUNDING_REACH = 1  # steps beyond the two nearest multiples that a lot may be rounded to
 ROUNDING_BOLDNESS = 0.3
+SPARE_FOR_ROUNDING = (0.0, 0.015, 0.05, 0.15)  # of the capacity, tried in turn where no sales can yield
+NOTABLE_ROUNDING_LOSS = 0.004  # of the profit, which suggests that capacity was left idle
 YIELDING_SHARE = 0.02  # of a lot of any size, which may give way to the rounding of others
 POOR_GAP = 0.025  # of a greedy plan, which a hasty dive should then better
 HASTY_PACE = 0.35  # the share of the remaining load that a dive decides at each step
@@ -191,6 +193,12 @@ MOST_REPAIRS = 7
 URGENT_GAIN = 30  # times a lot's revenue: only a broken limit explains so much
 PREFERENCE_FOR_LATER = 1e-3
 REPAIRS_IN_A_PERIOD = 0.05  # of the products
+LEAST_SHARE_IN_TIME = 0.1  # a lot after the last strained sale may still serve a stock limit
+MOST_PRICE_REPAIRS = 3
+REPAIRS_AT_ROUNDED_PRICES = 2
+SPARE_FOR_PRICE_POINTS = (0.005, 0.02, 0.06)  # of the capacity, tried in turn where no sales may be lost
+LEAST_PAID_REPAIR = 0.01  # of a price: a smaller move is not worth the cost of a change
+RELIEF_PER_BREACH = 1.5  # some of a move is lost to the other rules of prices
 
 # ---- The primal -------------------------------------------------------------------------------------------------
 
@@ -287,6 +295,7 @@ WORK_PER_FAMILY_CELL = 2e-3
 
 FEW_TIED_CELLS = 40  # up to this, the master gives a good plan by itself
 MANY_TIED_CELLS = 2000  # beyond this a plan at the first good prices is worth making before a careful one
+MOST_CELLS_WITH_BANDS_AND_BATCHES = 100  # beyond this, first prices are chosen as if lots could have any size
 FIRST_TIED_ROUNDS = 6
 INDEX_STRIDE = 5  # times the revenue: so that the index answers to its price about as a load does
 ROUGH_PRICE_SPACING = 0.025  # between knots, as a share of the price. Revenue is too high by about its square
@@ -312,6 +321,7 @@ SPEND_TANGENTS = (0.01, 0.1, 0.3, 0.55, 0.75, 1, 1.3, 1.8, 3, 10, 100)  # times 
 LIKELY_SPEND = 0.01  # of revenue, where none seems to pay
 PLANS_IN_AN_OUTLOOK = 3
 TIED_DIVE_BOLDNESS = 0.25
+MOST_REOPENINGS = 3  # of one product's setups in a dive
 PRICE_PACE = 0.2
 ROOM_FOR_CONCAVITY = (1.03, 1.6)  # times the least charge on a shift. The last that works is taken
 SHIFT_ROUNDS = 30  # of the search for the multipliers of cross effects,

@@ -42,7 +42,8 @@ class PriceBands(NamedTuple):
 
 def with_many_bands(domain: Domain) -> Bools:
     """(J,) those whose prices depend on each other and, where there is time, those with coarse price points."""
-    price = np.where(domain.data.tied[:, None], domain.high, 1.0)
+    usual = np.clip(domain.price_unit[:, None], domain.low, domain.high)
+    price = np.where(domain.data.tied[:, None], np.minimum(domain.ties.points.up(usual), domain.high), 1.0)
     is_coarse = np.any(domain.ties.points.below(price) < price * (1 - tuning.TRIED_PRICE_SPACING), axis=1)
     is_small = domain.seasonality.size <= tuning.MANY_TIED_CELLS
     return domain.ties.has_path | (is_coarse & is_small & domain.ties.points.has_points)

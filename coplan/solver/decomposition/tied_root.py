@@ -5,9 +5,11 @@ duals. Plans then come from single prices near those, and the proof from narrow 
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
+from coplan.result import relative_gap
 from coplan.shapes import Floats
 from coplan.solver import tuning
 from coplan.solver.decomposition import price_bands
@@ -24,7 +26,8 @@ from coplan.solver.improve.greedy import Greedy
 from coplan.solver.improve.planner import Planner
 from coplan.solver.improve.whole_lots import plan_from
 from coplan.solver.pricing.bands import Bands
-from coplan.solver.primal.drafts import worth_for
+from coplan.solver.primal.drafts import draft_for, worth_for
+from coplan.solver.primal.general import solve_primal
 from coplan.solver.tied.cross import Balance
 from coplan.solver.tied.paths import allowed_path
 
@@ -35,6 +38,7 @@ class TiedDecomposition(Decomposition):
         self.shifts = ShiftSearch(self.domain, self.record) if self.domain.data.cross_slope.any() else None
         self._stock = np.zeros(self.domain.shape[0])
         self.is_large = self.domain.seasonality.size > tuning.MANY_TIED_CELLS
+        self._has_hasty_plan = False
         self._steps = [
             self._begin,
             self._settle_duals,
@@ -44,6 +48,10 @@ class TiedDecomposition(Decomposition):
             self._plan_carefully,
             self._prove,
         ]
+
+    @property
+    def _is_poor(self) -> bool:
+        return self.record.best is None or relative_gap(self.record.profit, self.record.bound) > tuning.POOR_GAP
 
     def _begin(self) -> None:
         domain, record = self.domain, self.record
@@ -64,8 +72,17 @@ class TiedDecomposition(Decomposition):
         self._look_again()
         self._descend(tuning.FIRST_STEPS)
         self._look_again()
-        prices = self.rough.centre[: len(prices)]
-        Greedy(domain, record, prices, self.outlook.price).offer_plan(prices)
+        self._plan_greedily(self.rough.centre[: len(prices)])
+
+    def _plan_greedily(self, prices: Floats) -> None:
+        """At the prices that seem best or, if those allow no plan, at today's and then at higher ones."""
+        domain, likely = self.domain, self.outlook.price
+        today = np.where(np.isnan(domain.data.today_price[:, None]), likely, domain.data.today_price[:, None])
+        for price in (likely, today, *(likely * factor for factor in tuning.GREEDY_PRICES[1:])):
+            greedy = Greedy(domain, self.record, prices, price)
+            greedy.offer_plan(prices)
+            if greedy.has_room_for_all:
+                return
 
     def _outlook_at(self, price: Floats, unit_worth: Floats) -> Outlook:
         """A unit of shift is worth the margin on the sales that it brings."""
@@ -124,19 +141,34 @@ class TiedDecomposition(Decomposition):
         guide = allowed_path(domain.ties, self.outlook.price)
         tried = price_bands.single_prices(domain, guide, tuning.PLAN_PRICE_SPACING)
         revenue = self._planning_with(tried)
-        self.rough = Relaxation(revenue, self.record, self.rough.centre, self.rough.boldness)
-        self.rough.plans.expect_stock(self._stock, only=True)
+        has_batches = self.rough.plans.is_coarse[:, 0] & tried.ruled
+        if has_batches.sum() * domain.shape[1] > tuning.MOST_CELLS_WITH_BANDS_AND_BATCHES:
+            unbatched = self._relaxation_of(revenue)  # which is ten times quicker
+            unbatched.plans.stages["lot_step"][has_batches] = 0.0
+            unbatched.evaluate(unbatched.centre)
+            self._dive_at_prices_of(unbatched)
+            self._has_hasty_plan = True
+        self.rough = self._relaxation_of(revenue)
         self.rough.evaluate(self.rough.centre, precision=tuning.GREEDY_PRECISION if self.is_large else None)
 
+    def _relaxation_of(self, revenue: Revenue) -> Relaxation:
+        """For finding plans, from the duals so far."""
+        relaxation = Relaxation(revenue, self.record, self.rough.centre, self.rough.boldness)
+        relaxation.plans.expect_stock(self._stock, only=True)
+        return relaxation
+
     def _plan_hastily(self) -> None:
+        is_poor = self._is_poor and self.domain.seasonality.size > tuning.LARGE_CELLS
+        if (self.is_large or is_poor) and self.domain.ties.has_path.any() and not self._has_hasty_plan:
+            self._dive_at_prices_of(self.rough)
+
+    def _dive_at_prices_of(self, source: Relaxation) -> None:
         """Keep the prices that each product would choose first, as a dive is then several times quicker."""
-        domain, rough = self.domain, self.rough
-        if not (self.is_large and domain.ties.has_path.any() and rough.columns.is_complete):
+        domain, columns = self.domain, source.columns
+        if not columns.is_complete:
             return
-        price = allowed_path(domain.ties, rough.columns.blended(rough.columns.prices))
-        revenue = self._free.with_tied(TiedPlans.at(domain, price, self.outlook.spend, self._dollar))
-        held = Relaxation(revenue, self.record, rough.centre, rough.boldness)
-        held.plans.expect_stock(self._stock, only=True)
+        price = allowed_path(domain.ties, columns.blended(columns.prices))
+        held = self._relaxation_of(self._free.with_tied(TiedPlans.at(domain, price, self.outlook.spend, self._dollar)))
         held.descend(tuning.LATER_STEPS, tuning.ROOT_SHARE_OF_GAP * self.record.allowed)
         if draft := Dive(held.copy(), sizes(domain), tuning.DIVE_PACE, passes=1).run():
             plan_from(draft, held, self.planner, repairs=1)
@@ -145,6 +177,17 @@ class TiedDecomposition(Decomposition):
         self._descend(tuning.FIRST_STEPS if self.is_large else tuning.LATER_STEPS)
         self._look_again()
         self._dive(tuning.DIVE_PACE)
+        if self._is_poor:
+            self._plan_by_primal()
+
+    def _plan_by_primal(self) -> None:
+        """Where a dive fails, as when one product's orders depend on another's price. The primal sees all at once."""
+        domain, record = self.domain, self.record
+        worth = worth_for(domain, domain.may_set_up, self.rough.centre[: len(domain.load)], self._dollar)
+        setup = record.best.draft.setup if record.best else domain.may_set_up
+        draft = draft_for(domain, setup, worth, tied_price=self.outlook.price)
+        unrounded = solve_primal(domain, replace(draft, between_points=True), record.tick)
+        plan_from(replace(draft, price=unrounded.plan.price), self.rough, self.planner, repairs=1)
 
     def _prove(self) -> None:
         """The multipliers of cross effects are sought with whole ranges, which are quicker."""

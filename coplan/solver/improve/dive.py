@@ -33,6 +33,7 @@ class Dive:
         self.unpriced = tied.bands.ruled.copy() if tied else np.zeros(len(size), dtype=bool)
         if tied:  # steps among single prices go wrong more often, which leaves the search too meek
             relaxation.boldness = max(relaxation.boldness, tuning.TIED_DIVE_BOLDNESS)
+        self._reopenings = np.zeros(len(size), dtype=int)
         self.size = size
         self.pace = pace
         self.passes = passes
@@ -60,13 +61,23 @@ class Dive:
         return None
 
     def _evaluate(self) -> float:
-        """As the others' prices settle, a product's own may come to leave it no plan. It then chooses them again."""
+        """As the others settle, a tied product's prices or setups may come to leave it no plan. It chooses again."""
         relaxation, tied = self.relaxation, self.relaxation.plans.tied
         reached = relaxation.evaluate(relaxation.centre).reached
         if tied and reached == -np.inf:
             tied.release(np.flatnonzero(np.isinf(tied.worth)))
             reached = relaxation.evaluate(relaxation.centre).reached
+        if tied and reached == -np.inf:
+            self._reopen(np.flatnonzero(np.isinf(tied.worth) & (self._reopenings < tuning.MOST_REOPENINGS)))
+            reached = relaxation.evaluate(relaxation.centre).reached
         return reached
+
+    def _reopen(self, products: Ints) -> None:
+        """Let these products add setups, and forget their plans, which no longer fit."""
+        columns, choices = self.relaxation.columns, self.relaxation.plans.choices
+        choices[products] = np.where(choices[products] == SETUP, SETUP, self.domain.choices[products])
+        columns.forget(products, np.ones(columns.weight[products].shape, dtype=bool))
+        self._reopenings[products] += 1
 
     def _next(self, undecided: Ints, pace: float) -> Ints:
         order = undecided[np.argsort(-self.size[undecided], kind="stable")]

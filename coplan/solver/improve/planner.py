@@ -7,7 +7,8 @@ import numpy as np
 from coplan.solver import tuning
 from coplan.solver.domain import Domain
 from coplan.solver.improve.just_in_time import just_in_time_plan
-from coplan.solver.improve.repair import repaired
+from coplan.solver.improve.price_repair import with_tied_repairs
+from coplan.solver.improve.repair import with_repairs
 from coplan.solver.primal import mra
 from coplan.solver.primal.drafts import draft_for
 from coplan.solver.primal.general import solve_primal
@@ -61,13 +62,10 @@ class Planner:
             if quickly and self.record.best:
                 return
         self._tried.add(key)
-        solution = self.settle(draft)
-        for _ in range(repairs):
-            setup = repaired(domain, draft.setup, solution) if solution.plan.violations() else draft.setup
-            if np.array_equal(setup, draft.setup):
-                break
-            draft = replace(draft, setup=setup)
-            solution = self.settle(draft)
+        if domain.has_ties and draft.lots is None:
+            draft, solution = with_tied_repairs(domain, draft, self.settle, self.record.tick)
+        else:
+            draft, solution = with_repairs(domain, draft, self.settle(draft), self.settle, repairs)
         if domain.terms.least_spend.any() and solution is self.record.best:
             self._choose_advertising_again(solution, draft)
 

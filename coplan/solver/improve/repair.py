@@ -1,11 +1,29 @@
 """Mends setups that allow no plan. The primal has then broken some limit at a great cost, and its duals show where."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
 
-from coplan.shapes import Bools
+from coplan.shapes import Bools, Numbers
 from coplan.solver import tuning
 from coplan.solver.domain import Domain
-from coplan.solver.solution import Solution
+from coplan.solver.solution import Draft, Solution
+
+Solve = Callable[[Draft], Solution]
+
+
+def with_repairs(
+    domain: Domain, draft: Draft, solution: Solution, solve: Solve, repairs: int
+) -> tuple[Draft, Solution]:
+    """From a draft and its solution to the last of them, after up to so many rounds of repairs."""
+    for _ in range(repairs):
+        setup = repaired(domain, draft.setup, solution) if solution.breach else draft.setup
+        if np.array_equal(setup, draft.setup):
+            break
+        draft = replace(draft, setup=setup)
+        solution = solve(draft)
+    return draft, solution
 
 
 def repaired(domain: Domain, setup: Bools, solution: Solution) -> Bools:
@@ -15,8 +33,8 @@ def repaired(domain: Domain, setup: Bools, solution: Solution) -> Bools:
     margin = domain.terms.at_start(worth.unit) - data.unit_cost - data.capacity_use.T @ worth.capacity
     charge = data.setup_cost + data.setup_time.T @ worth.capacity
     lot = np.maximum(domain.quantity[:, None], domain.terms.least_lot)
-    by_dropping = charge - margin * solution.plan.production
-    by_adding = (margin * lot - charge) * domain.may_set_up
+    by_dropping = (charge - margin * solution.plan.production) * ~_is_indispensable(domain, setup, solution)
+    by_adding = (margin * lot * _share_in_time(domain, solution) - charge) * domain.may_set_up
     gain = np.where(setup, by_dropping, by_adding) * ~domain.terms.must_set_up
     urgent = gain > tuning.URGENT_GAIN * domain.price_unit[:, None] * lot
     urgent &= gain >= gain.max(axis=1, keepdims=True) / 2
@@ -27,3 +45,25 @@ def repaired(domain: Domain, setup: Bools, solution: Solution) -> Bools:
     place_in_period = np.argsort(np.argsort(-rank, axis=0, kind="stable"), axis=0)
     most_in_a_period = max(1, int(products * tuning.REPAIRS_IN_A_PERIOD))
     return setup ^ ((rank > 0) & (place_in_period < most_in_a_period))
+
+
+def _is_indispensable(domain: Domain, setup: Bools, solution: Solution) -> Bools:
+    """A product's first setup, where its stock would not last until the second. The duals need not show that."""
+    data, terms = domain.data, domain.terms
+    is_given = data.tied[:, None] & (not data.allow_lost_sales)
+    firm_sales = np.where(is_given, solution.plan.sales, domain.least_sales)
+    runs_out = terms.received - np.cumsum(firm_sales, axis=1) < terms.least_stock
+    number = np.cumsum(setup, axis=1)
+    return (number == 1) & np.any(terms.at_start(1.0 * runs_out) * (number == 1), axis=1, keepdims=True)
+
+
+def _share_in_time(domain: Domain, solution: Solution) -> Numbers:
+    """How much of the breach a new lot could end. It serves only the strained sales that follow it."""
+    if solution.breach is None:
+        return 1.0
+    worth = solution.worth.unit
+    is_strained = worth > tuning.URGENT_GAIN * domain.price_unit[:, None]
+    from_here = np.cumsum((solution.plan.sales * is_strained)[:, ::-1], axis=1)[:, ::-1]
+    missing = solution.breach.cost / np.maximum(worth.max(axis=1, keepdims=True), tuning.TINY)
+    share = (from_here + tuning.TINY) / (np.minimum(missing, from_here[:, :1]) + tuning.TINY)
+    return np.clip(domain.terms.at_start(share), tuning.LEAST_SHARE_IN_TIME, 1.0)

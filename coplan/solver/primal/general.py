@@ -20,7 +20,7 @@ from coplan.solver.program.factory import Factory
 from coplan.solver.program.linear import Amount, Linear, total
 from coplan.solver.program.program import Program
 from coplan.solver.setups import decided
-from coplan.solver.solution import Draft, Solution, Worth
+from coplan.solver.solution import Breach, Draft, Solution, Worth
 
 
 def solve_primal(domain: Domain, draft: Draft, tick: Callable[[float], None], near: bool = False) -> Solution:
@@ -42,7 +42,7 @@ class _FixedSetups:
         self.program = program = Program()
         self.draft = draft
         self.setup = (draft.setup & domain.may_set_up) | terms.must_set_up
-        self.is_relaxed = draft.lots is None and bool(terms.lot_step.any())
+        self.is_relaxed = draft.between_points or (draft.lots is None and bool(terms.lot_step.any()))
         self._penalties: list[Linear] = []
         self._price_breaches()
 
@@ -198,5 +198,7 @@ class _FixedSetups:
         all_spent = self.budget and self.unspent.value(values) < tuning.SLIVER * self.budget
         dollar = self._dollar(answer.y) if all_spent else 1.0
         worth = Worth(unit_worth, capacity_worth, dollar, if_divisible)
-        breached = bool(np.any(x[self.penalty > 0] > 0))
-        return Solution(plan, worth, settled=answer.converged and not breached and not self.is_relaxed)
+        if np.any(x[self.penalty > 0] > 0):
+            cost = float(total(self._penalties).value(values))
+            return Solution(plan, worth, breach=Breach(cost, self._duals(answer.y, self.market_rows)))
+        return Solution(plan, worth, settled=answer.converged and not self.is_relaxed)

@@ -34,7 +34,7 @@ class Markets:
         self.one_price = one_price = terms.one_price[:, None]
         self.exponent = data.ad_exponent[:, None]
         self.effect = np.where(domain.advertised, data.ad_effect, 1.0)[:, None]
-        self.tied = TiedPrices(program, domain, draft.price) if domain.has_ties else None
+        self.tied = TiedPrices(program, domain, draft) if domain.has_ties else None
         is_tied = data.tied[:, None]
         least, most, self.drafted = self._volumes(draft)
 

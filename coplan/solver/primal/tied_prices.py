@@ -9,6 +9,7 @@ from coplan.shapes import Bools, Floats
 from coplan.solver import tuning
 from coplan.solver.domain import Domain
 from coplan.solver.program.program import Program
+from coplan.solver.solution import Draft
 from coplan.solver.tied.cross import to_partners
 from coplan.solver.tied.paths import allowed_path, moves
 from coplan.solver.tied.prices import add_prices, shift_of
@@ -17,12 +18,12 @@ from coplan.solver.tied.prices import add_prices, shift_of
 class TiedPrices:
     """`volume` is f(P) and the shift, with the curve as its tangent at the `drafted` prices. It is 0 if not tied."""
 
-    def __init__(self, program: Program, domain: Domain, wish: Floats) -> None:
+    def __init__(self, program: Program, domain: Domain, draft: Draft) -> None:
         self.domain = domain
         data, ties = domain.data, domain.ties
         self._steps = 0
         self.is_tied = data.tied[:, None]
-        self.drafted = drafted = np.where(self.is_tied, allowed_path(ties, wish), 1.0)
+        self.drafted = drafted = np.where(self.is_tied, allowed_path(ties, draft.price), 1.0)
 
         is_charged = data.price_change_cost[:, None] > 0
         moved = moves(ties, drafted)
@@ -30,7 +31,8 @@ class TiedPrices:
         starts[:, 0] = True
         lowest = np.maximum(domain.low, self._saturating_price())
         keeps_today = is_charged & (np.cumsum(moved, axis=1) == 0)
-        stays = ties.points.has_points[:, None] | keeps_today | (drafted < lowest)
+        keeps_points = ties.points.has_points[:, None] & (not draft.between_points)
+        stays = keeps_points | keeps_today | (drafted < lowest)
         low, high = self._beside_given(np.where(stays, drafted, lowest), np.where(stays, drafted, domain.high), starts)
         self.prices = add_prices(program, domain, starts, low, high)
         self.price = self.prices.price
