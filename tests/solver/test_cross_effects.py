@@ -10,7 +10,7 @@ import coplan
 from benchmarks.against_scip import MIXES, PATHS, along
 from benchmarks.audit import audited_profit
 from benchmarks.models import random_model
-from benchmarks.price_rules import CROSS_EFFECTS
+from benchmarks.scip import solve_scip
 from tests.solver.helpers import solved
 from tests.solver.second_opinion import BOTH_PATHS, FEW_PATHS, agree, assert_best, best_of_all_paths, with_all
 
@@ -132,9 +132,25 @@ def test_mixes_of_all_fields_against_scip(seed):
 
 @pytest.mark.parametrize("lost_sales", [True, False])
 @pytest.mark.parametrize(
-    ("seed", "feature"), list(enumerate(["mixed", "price_step", "max_price_index", "advertising"]))
+    ("seed", "cross", "feature"),
+    [
+        (0, "cross_elasticity", "mixed"),
+        (1, "complements", "price_step"),
+        (2, "cross_elasticity", "max_price_index"),
+        (3, "cross_elasticity", "advertising"),
+    ],
 )
-def test_with_and_without_lost_sales_against_scip(seed, feature, lost_sales):
-    features = {CROSS_EFFECTS[seed % len(CROSS_EFFECTS)], feature, "overtime_unlimited"}
+def test_with_and_without_lost_sales_against_scip(seed, cross, feature, lost_sales):
+    features = {cross, feature, "overtime_unlimited"}
     with along(BOTH_PATHS[(seed + lost_sales) % 2]):
         assert agree(random_model(seed, features, 2, 2) | {"allow_lost_sales": lost_sales})
+
+
+def test_substitutes_far_stronger_than_their_own_elasticities_against_scip():
+    """Cross elasticities of 3.3 and 1.9, under an index. With lost sales, the plan is found long before its proof."""
+    model = random_model(2, {"cross_strong", "max_price_index", "overtime_unlimited"}, 2, 2)
+    assert agree(model | {"allow_lost_sales": False})
+    best = solve_scip(model, 1e-4, 60).profit
+    result = solved(model, 0.05)
+    assert audited_profit(model, result) == pytest.approx(best, rel=1e-3)
+    assert min(progress.bound for progress in result.history) >= best

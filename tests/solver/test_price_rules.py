@@ -41,6 +41,7 @@ def assert_no_more(narrow, wide):
 
 
 RISING = [2, 4, 6]  # unit costs, whose best prices are 6, 7 and 8
+ISOELASTIC = {"demand": "isoelastic", "alpha": 1600, "beta": 2}  # whose best price is twice the unit cost
 
 
 @pytest.mark.parametrize("path", BOTH_PATHS)
@@ -60,6 +61,10 @@ RISING = [2, 4, 6]  # unit costs, whose best prices are 6, 7 and 8
         (one({"price_reviews": ["Feb"], "pricing": "constant"}, today_price=5), [5, 5, 5], 3 * 150),
         (one({"max_price_index": 1.3}, today_price=5, unit_cost=RISING), [6, 6.5, 6.5], 160 + 87.5 + 17.5),
         (one(demand="isoelastic", beta=0.5, price_list=[4, 16], unit_cost=0), [16, 16, 16], 3 * 400),
+        (one(**ISOELASTIC, today_price=4, price_list=[5, 8]), [4, 4, 4], 3 * 2 * 100),
+        (one(**ISOELASTIC, today_price=4, price_step=5, max_price_change=0.1), [4, 4, 4], 3 * 2 * 100),
+        (one({"price_reviews": ["Mar"]}, **ISOELASTIC, today_price=2.5, price_list=[4]), [2.5, 2.5, 4], 2 * 128 + 200),
+        (one(**ISOELASTIC, price_step=5, price_ending=5, unit_cost=0), [5, 5, 5], 3 * 5 * 64),
     ],
 )
 def test_closed_forms(model, prices, profit, path):
@@ -101,6 +106,11 @@ def test_orders_that_no_price_point_can_win_leave_no_plan():
     """Any price up to 5.5 would."""
     with pytest.raises(coplan.InfeasibleError):
         solved(one(price_step=1, min_price=5.2, min_sales=45))
+
+
+def test_a_price_of_0_that_a_limit_on_changes_carries_on_is_refused_where_demand_has_no_end():
+    with pytest.raises(coplan.InputError, match="endless demand"):
+        solved(one(**ISOELASTIC, max_price=[0, None, None], seasonality=[0, 1, 1], max_price_change=0.5))
 
 
 @pytest.mark.parametrize(("step", "ending", "best"), [(1, 0.99, 41.99), (0.01, 0, 42.1), (0.1, 0.09, 42.09)])
