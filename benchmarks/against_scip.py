@@ -126,7 +126,7 @@ def _compare(seed: int, seconds: float, mix: str) -> tuple[str, str]:
     try:
         with ProcessPoolExecutor(1) as apart:  # SCIP can crash, and that must cost this model alone
             scip = apart.submit(scip_answer, model, seconds).result()
-    except (ValueError, RuntimeError) as failure:
+    except Exception as failure:  # pyscipopt raises MemoryError, and a bare Exception too
         return "unchecked", f"seed {seed}: SCIP: {failure}"
     try:
         with along(path):
