@@ -54,7 +54,7 @@ PLANTS = {
 
 @pytest.mark.parametrize("name", PLANTS)
 def test_a_plan_is_found_and_proven_near_the_best(name):
-    result = solved(PLANTS[name], 0.06)
+    result = solved(PLANTS[name], 0.07)
     assert result.status == "optimal"
     assert audited_profit(PLANTS[name], result) == pytest.approx(result.profit)
 

@@ -143,7 +143,7 @@ class TiedDecomposition(Decomposition):
         revenue = self._planning_with(tried)
         has_batches = self.rough.plans.is_coarse[:, 0] & tried.ruled
         if has_batches.sum() * domain.shape[1] > tuning.MOST_CELLS_WITH_BANDS_AND_BATCHES:
-            unbatched = self._relaxation_of(revenue)  # which is ten times quicker
+            unbatched = self._relaxation_of(revenue)  # which is several times quicker
             unbatched.plans.stages["lot_step"][has_batches] = 0.0
             unbatched.evaluate(unbatched.centre)
             self._dive_at_prices_of(unbatched)
@@ -164,10 +164,12 @@ class TiedDecomposition(Decomposition):
 
     def _dive_at_prices_of(self, source: Relaxation) -> None:
         """Keep the prices that each product would choose first, as a dive is then several times quicker."""
-        domain, columns = self.domain, source.columns
-        if not columns.is_complete:
-            return
-        price = allowed_path(domain.ties, columns.blended(columns.prices))
+        columns = source.columns
+        if columns.is_complete:
+            self._dive_at(allowed_path(self.domain.ties, columns.blended(columns.prices)))
+
+    def _dive_at(self, price: Floats) -> None:
+        domain = self.domain
         held = self._relaxation_of(self._free.with_tied(TiedPlans.at(domain, price, self.outlook.spend, self._dollar)))
         held.descend(tuning.LATER_STEPS, tuning.ROOT_SHARE_OF_GAP * self.record.allowed)
         if draft := Dive(held.copy(), sizes(domain), tuning.DIVE_PACE, passes=1).run():
@@ -188,6 +190,8 @@ class TiedDecomposition(Decomposition):
         draft = draft_for(domain, setup, worth, tied_price=self.outlook.price)
         unrounded = solve_primal(domain, replace(draft, between_points=True), record.tick)
         plan_from(replace(draft, price=unrounded.plan.price), self.rough, self.planner, repairs=1)
+        if record.best:
+            self._dive_at(record.best.plan.price)
 
     def _prove(self) -> None:
         """The multipliers of cross effects are sought with whole ranges, which are quicker."""
