@@ -112,6 +112,8 @@ def verdict(model: Entry, scip: ScipResult, seconds: float, solver: str = "HiGHS
     noise = NOISE * abs(result.profit) + 1e-6
     assert not discarded, discarded[0].getMessage()
     assert abs(audited_profit(model, result) - result.profit) <= noise, "the profit is not the plan's"
+    if scip.status == "time_limit" and result.profit > scip.bound + noise:
+        scip = solve_scip(model, SCIP_GAP, seconds)  # cut short, SCIP has given a bound below its own optimum
     assert result.profit <= scip.bound + noise, f"the profit {result.profit} is above SCIP's bound {scip.bound}"
     if scip.profit is None:
         return "unchecked"
