@@ -274,6 +274,7 @@ CUT_PER_EXCESS = 2  # so that about half of the prices that can take any value a
 LEAST_PRICE_BEND = 0.2  # of −f′, where profit is straight in the price or bends the wrong way
 CROSS_CURVATURE = 0.15  # of what would be sure to keep the primal's steps from overshooting
 PATIENT_INTERIOR_STEPS = 60  # after these, tied prices are brought to rest
+PERIODS_PER_COPY = 13  # a price that a large family feels for longer makes the primal's equations dense
 STIFFENING = 1.5
 FINEST_WHOLE_STEP = 1e-5
 PREFERENCE_SHARE_OF_GAP = 0.05

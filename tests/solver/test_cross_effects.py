@@ -11,6 +11,7 @@ from benchmarks.against_scip import MIXES, PATHS, along
 from benchmarks.audit import audited_profit
 from benchmarks.models import random_model
 from benchmarks.scip import solve_scip
+from coplan.solver import tuning
 from tests.solver.helpers import solved
 from tests.solver.second_opinion import BOTH_PATHS, FEW_PATHS, agree, assert_best, best_of_all_paths, with_all
 
@@ -87,6 +88,18 @@ def test_a_complement_is_sold_below_cost(lost_sales, loss, path):
     model = pair(-4, 0, allow_lost_sales=lost_sales)
     result = assert_best(model, sum(SEASONS) * (12 * 135 - loss), path)
     assert result.plan.price[:, 0] == pytest.approx([14, 1], abs=0.1)
+
+
+def test_a_constant_price_that_the_primal_holds_in_copies(monkeypatch):
+    """As it does in a large plant."""
+    monkeypatch.setattr(tuning, "MANY_TIED_CELLS", 0)
+    monkeypatch.setattr(tuning, "PERIODS_PER_COPY", 1)
+    at_zero, slopes = linear_demand(0.4, 0.3)
+    price = np.linalg.solve(slopes + slopes.T, at_zero + slopes.T @ COST)
+    model = pair(0.4, 0.3, pricing="constant")
+    result = assert_best(model, sum(SEASONS) * (price - COST) @ (at_zero - slopes @ price), "decomposition")
+    assert result.plan.price == pytest.approx(np.column_stack([price, price]), abs=1e-4)
+    assert not np.ptp(result.plan.price, axis=1).any()
 
 
 def test_orders_can_be_met_through_the_other_price_and_only_so_far():

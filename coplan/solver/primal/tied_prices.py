@@ -11,7 +11,7 @@ from coplan.solver.domain import Domain
 from coplan.solver.program.program import Program
 from coplan.solver.solution import Draft
 from coplan.solver.tied.cross import to_partners
-from coplan.solver.tied.paths import allowed_path, moves
+from coplan.solver.tied.paths import allowed_path, moves, run_numbers
 from coplan.solver.tied.prices import add_prices, shift_of
 
 
@@ -34,7 +34,12 @@ class TiedPrices:
         keeps_points = ties.points.has_points[:, None] & (not draft.between_points)
         stays = keeps_points | keeps_today | (drafted < lowest)
         low, high = self._beside_given(np.where(stays, drafted, lowest), np.where(stays, drafted, domain.high), starts)
-        self.prices = add_prices(program, domain, starts, low, high)
+        is_crowded = data.crossed[:, None] & (drafted.size > tuning.MANY_TIED_CELLS)
+        period = np.arange(data.shape[1])
+        age = period - np.maximum.accumulate(period * starts, axis=1)
+        copies = is_crowded & (age % tuning.PERIODS_PER_COPY == 0)
+        self._starts = starts
+        self.prices = add_prices(program, domain, starts, low, high, copies)
         self.price = self.prices.price
 
         self._volume, self._slope = self._on_curve(drafted)
@@ -97,7 +102,7 @@ class TiedPrices:
 
     def chosen(self, x: Floats) -> Floats:
         """A price that is at a limit, or at the one before, but for a rounding error is made exactly that."""
-        price = self.price.value(x)
+        price = self.price.value(x)[self._starts][run_numbers(self._starts)]
         for limit in (self.prices.low, self.prices.high):
             price = np.where(np.isclose(price, limit, rtol=tuning.NOISE_IN_PRICE, atol=0), limit, price)
         return np.where(self.price.varies, price, self.drafted)

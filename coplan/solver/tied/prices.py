@@ -5,6 +5,7 @@ import numpy as np
 from coplan.model.arrays import Arrays
 from coplan.model.price_points import PricePoints
 from coplan.shapes import Bools, Floats
+from coplan.solver import tuning
 from coplan.solver.domain import Domain
 from coplan.solver.program.factory import Prices
 from coplan.solver.program.linear import Linear
@@ -12,16 +13,28 @@ from coplan.solver.program.program import Program
 from coplan.solver.tied.paths import run_numbers
 
 
-def add_prices(program: Program, domain: Domain, starts: Bools, low: Floats, high: Floats) -> Prices:
-    """One variable for each run of periods, which begins at one of the `starts`. Products that are not tied get 0."""
+def add_prices(
+    program: Program, domain: Domain, starts: Bools, low: Floats, high: Floats, copies: Bools | bool = False
+) -> Prices:
+    """One variable for each run of periods, which begins at one of the `starts`. Products that are not tied get 0.
+
+    At the `copies`, a run goes on with a new variable that is equal to the last. That keeps its equations sparse.
+    """
     tied = domain.data.tied[:, None]
     run, firsts = run_numbers(starts), np.flatnonzero(starts)
     low = np.maximum.reduceat(np.where(tied, low, 0.0).ravel(), firsts)
     high = np.maximum(np.minimum.reduceat(np.where(tied, high, 0.0).ravel(), firsts), low)
+    low, high = low[run], high[run]
+
+    copies = copies & ~starts & (high - low > tuning.NOISE_IN_PRICE * high)
+    piece, firsts = run_numbers(starts | copies), np.flatnonzero(starts | copies)
     owner = firsts // domain.shape[1]
-    unit = np.clip(domain.price_unit[owner], low, high)
-    variables = program.number(np.where(unit > 0, unit, 1.0), low, high, domain.money[owner] * np.bincount(run.ravel()))
-    return Prices(variables[run], starts & tied, low[run], high[run], domain.ties.reach)
+    unit = np.clip(domain.price_unit[owner], low.flat[firsts], high.flat[firsts])
+    money = domain.money[owner] * np.bincount(piece.ravel())
+    price = program.number(np.where(unit > 0, unit, 1.0), low.flat[firsts], high.flat[firsts], money)[piece]
+    if copies.any():
+        program.equal(price, price.delayed(1), copies)
+    return Prices(price, starts & tied, low, high, domain.ties.reach)
 
 
 def shift_of(data: Arrays, price: Linear) -> Linear:
