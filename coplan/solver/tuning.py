@@ -197,7 +197,7 @@ LEAST_SHARE_IN_TIME = 0.1  # a lot after the last strained sale may still serve 
 MOST_PRICE_REPAIRS = 3
 REPAIRS_AT_ROUNDED_PRICES = 2
 SPARE_FOR_PRICE_POINTS = (0.005, 0.02, 0.06)  # of the capacity, tried in turn where no sales may be lost
-LEAST_PAID_REPAIR = 0.01  # of a price: a smaller move is not worth the cost of a change
+REPAIR_STRIDE = 0.01  # of a price: a smaller move is not worth the cost of a change, or a slow primal
 RELIEF_PER_BREACH = 1.5  # some of a move is lost to the other rules of prices
 
 # ---- The primal -------------------------------------------------------------------------------------------------
@@ -275,6 +275,7 @@ LEAST_PRICE_BEND = 0.2  # of −f′, where profit is straight in the price or b
 CROSS_CURVATURE = 0.15  # of what would be sure to keep the primal's steps from overshooting
 PATIENT_INTERIOR_STEPS = 60  # after these, tied prices are brought to rest
 PERIODS_PER_COPY = 13  # a price that a large family feels for longer makes the primal's equations dense
+LARGEST_QUICK_FAMILY = 4
 STIFFENING = 1.5
 FINEST_WHOLE_STEP = 1e-5
 PREFERENCE_SHARE_OF_GAP = 0.05

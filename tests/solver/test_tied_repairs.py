@@ -6,6 +6,7 @@ import pytest
 
 from benchmarks.audit import audited_profit
 from benchmarks.plants import make_plant
+from coplan.solver import tuning
 from tests.solver.helpers import solved
 
 WEEKS = 26
@@ -64,3 +65,12 @@ def test_prices_are_cut_to_the_highest_points_that_clear_the_receipts():
     model = plant(400, True, price_step=0.01, receipts=70, max_stock=0, unit_cost=50, seasonality=[0.9, 1.1] * 13)
     result = solved(model, 1e-2)
     assert result.profit == pytest.approx(12 * 13 * 70 * (4.44 + 7.27))
+
+
+def test_the_prices_of_a_slow_family_are_held_and_mended(monkeypatch):
+    monkeypatch.setattr(tuning, "SLOW_PRIMAL_CELLS", 0)
+    monkeypatch.setattr(tuning, "LARGEST_QUICK_FAMILY", 1)
+    model = make_plant(14, WEEKS, 2, "served", "families", "reviews")
+    result = solved(model, 0.01)
+    assert result.status == "optimal"
+    assert audited_profit(model, result) == pytest.approx(result.profit)

@@ -16,6 +16,7 @@ from coplan.solver import tuning
 from coplan.solver.domain import Domain
 from coplan.solver.improve.repair import Solve, with_repairs
 from coplan.solver.primal.general import solve_primal
+from coplan.solver.primal.tied_prices import is_in_slow_family
 from coplan.solver.solution import Breach, Draft, Solution
 from coplan.solver.tied.cross import to_partners
 from coplan.solver.tied.paths import allowed_path, moves, run_numbers
@@ -114,7 +115,9 @@ def _moved_prices(domain: Domain, plan: Plan, breach: Breach, unit_cost: Floats)
 def _neighbours(domain: Domain, price: Floats, adds_a_change: Bools) -> tuple[Floats, Floats]:
     """The next lower and higher prices within reach. The primal can move any others by itself."""
     points, reach = domain.ties.points, domain.ties.reach
-    share = tuning.LEAST_PAID_REPAIR * adds_a_change
-    lower = np.where(points.has_points[:, None] | adds_a_change, points.below(price * (1 - share)), price)
-    higher = np.where(points.has_points[:, None] | adds_a_change, points.above(price * (1 + share)), price)
+    needs_a_stride = adds_a_change | is_in_slow_family(domain)[:, None]
+    share = tuning.REPAIR_STRIDE * needs_a_stride
+    is_held = points.has_points[:, None] | needs_a_stride
+    lower = np.where(is_held, points.below(price * (1 - share)), price)
+    higher = np.where(is_held, points.above(price * (1 + share)), price)
     return np.where(lower >= reach.low, lower, price), np.where(higher <= reach.high, higher, price)

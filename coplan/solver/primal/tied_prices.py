@@ -8,6 +8,7 @@ import numpy as np
 from coplan.shapes import Bools, Floats
 from coplan.solver import tuning
 from coplan.solver.domain import Domain
+from coplan.solver.parts import families
 from coplan.solver.program.program import Program
 from coplan.solver.solution import Draft
 from coplan.solver.tied.cross import to_partners
@@ -31,8 +32,8 @@ class TiedPrices:
         starts[:, 0] = True
         lowest = np.maximum(domain.low, self._saturating_price())
         keeps_today = is_charged & (np.cumsum(moved, axis=1) == 0)
-        keeps_points = ties.points.has_points[:, None] & (not draft.between_points)
-        stays = keeps_points | keeps_today | (drafted < lowest)
+        is_held = ((ties.points.has_points & (not draft.between_points)) | is_in_slow_family(domain))[:, None]
+        stays = is_held | keeps_today | (drafted < lowest)
         low, high = self._beside_given(np.where(stays, drafted, lowest), np.where(stays, drafted, domain.high), starts)
         is_crowded = data.crossed[:, None] & (drafted.size > tuning.MANY_TIED_CELLS)
         period = np.arange(data.shape[1])
@@ -106,3 +107,10 @@ class TiedPrices:
         for limit in (self.prices.low, self.prices.high):
             price = np.where(np.isclose(price, limit, rtol=tuning.NOISE_IN_PRICE, atol=0), limit, price)
         return np.where(self.price.varies, price, self.drafted)
+
+
+def is_in_slow_family(domain: Domain) -> Bools:
+    """(J,). In a large plant, moving the prices of large families would make each step take many times as long."""
+    family = families(domain.data)
+    is_large = np.bincount(family)[family] > tuning.LARGEST_QUICK_FAMILY
+    return is_large & (domain.seasonality.size > tuning.SLOW_PRIMAL_CELLS)
