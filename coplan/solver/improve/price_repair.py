@@ -19,7 +19,7 @@ from coplan.solver.primal.general import solve_primal
 from coplan.solver.primal.tied_prices import is_in_slow_family
 from coplan.solver.solution import Breach, Draft, Solution
 from coplan.solver.tied.cross import to_partners
-from coplan.solver.tied.paths import allowed_path, moves, run_numbers
+from coplan.solver.tied.paths import allowed_path, run_numbers, run_starts
 
 
 def with_tied_repairs(
@@ -81,9 +81,9 @@ def _moved_prices(domain: Domain, plan: Plan, breach: Breach, unit_cost: Floats)
     data = domain.data
     price = np.where(data.tied[:, None], plan.price, 1.0)
     is_charged = data.price_change_cost[:, None] > 0
-    starts = np.where(is_charged, moves(domain.ties, price), domain.ties.opens)
-    starts[:, 0] = True
+    starts = run_starts(domain.ties, price)
     run = run_numbers(starts)
+    shift = data.shift(price)
     is_urgent = np.abs(breach.demand_worth) > tuning.URGENT_GAIN * domain.price_unit[:, None]
     strain = breach.demand_worth * is_urgent
     strain_on_others = to_partners(domain, data.cross_slope[:, :, None] * (strain * domain.seasonality)[:, None])
@@ -92,16 +92,18 @@ def _moved_prices(domain: Domain, plan: Plan, breach: Breach, unit_cost: Floats)
         return np.add.reduceat(np.where(data.tied[:, None], table, 0.0).ravel(), np.flatnonzero(starts))
 
     def demand_at(own_price: Floats) -> Floats:
-        return data.demand(own_price, plan.advertising, data.shift(price))
+        return data.demand(own_price, plan.advertising, shift)
+
+    demand = demand_at(price)
 
     def relief_at(moved: Floats) -> Floats:
-        return by_run(strain * (demand_at(moved) - demand_at(price)) + strain_on_others * (moved - price))
+        return by_run(strain * (demand_at(moved) - demand) + strain_on_others * (moved - price))
 
     adds_a_change = is_charged & (price == data.today_price[:, None])
     lower, higher = _neighbours(domain, price, adds_a_change)
     moved = np.where((relief_at(higher) > relief_at(lower))[run], higher, lower)
     relief = relief_at(moved)
-    lost_margin = (price - unit_cost) * demand_at(price) - (moved - unit_cost) * demand_at(moved)
+    lost_margin = (price - unit_cost) * demand - (moved - unit_cost) * demand_at(moved)
     loss = by_run(lost_margin + data.price_change_cost[:, None] * (adds_a_change & starts))
 
     helpful = np.flatnonzero(relief > 0)

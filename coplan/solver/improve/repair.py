@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from coplan.shapes import Bools, Numbers
+from coplan.shapes import Bools, Floats
 from coplan.solver import tuning
 from coplan.solver.domain import Domain
-from coplan.solver.solution import Draft, Solution
+from coplan.solver.solution import Breach, Draft, Solution
 
 Solve = Callable[[Draft], Solution]
 
@@ -18,7 +18,9 @@ def with_repairs(
 ) -> tuple[Draft, Solution]:
     """From a draft and its solution to the last of them, after up to so many rounds of repairs."""
     for _ in range(repairs):
-        setup = repaired(domain, draft.setup, solution) if solution.breach else draft.setup
+        if solution.breach is None:
+            break
+        setup = _repaired(domain, draft.setup, solution, solution.breach)
         if np.array_equal(setup, draft.setup):
             break
         draft = replace(draft, setup=setup)
@@ -26,7 +28,7 @@ def with_repairs(
     return draft, solution
 
 
-def repaired(domain: Domain, setup: Bools, solution: Solution) -> Bools:
+def _repaired(domain: Domain, setup: Bools, solution: Solution, breach: Breach) -> Bools:
     """Add or drop the setups that would gain far more than any true profit, at most one for each product."""
     data, worth = domain.data, solution.worth
     products, periods = domain.shape
@@ -34,7 +36,7 @@ def repaired(domain: Domain, setup: Bools, solution: Solution) -> Bools:
     charge = data.setup_cost + data.setup_time.T @ worth.capacity
     lot = np.maximum(domain.quantity[:, None], domain.terms.least_lot)
     by_dropping = (charge - margin * solution.plan.production) * ~_is_indispensable(domain, setup, solution)
-    by_adding = (margin * lot * _share_in_time(domain, solution) - charge) * domain.may_set_up
+    by_adding = (margin * lot * _share_in_time(domain, solution, breach) - charge) * domain.may_set_up
     gain = np.where(setup, by_dropping, by_adding) * ~domain.terms.must_set_up
     urgent = gain > tuning.URGENT_GAIN * domain.price_unit[:, None] * lot
     urgent &= gain >= gain.max(axis=1, keepdims=True) / 2
@@ -57,13 +59,11 @@ def _is_indispensable(domain: Domain, setup: Bools, solution: Solution) -> Bools
     return (number == 1) & np.any(terms.at_start(1.0 * runs_out) * (number == 1), axis=1, keepdims=True)
 
 
-def _share_in_time(domain: Domain, solution: Solution) -> Numbers:
+def _share_in_time(domain: Domain, solution: Solution, breach: Breach) -> Floats:
     """How much of the breach a new lot could end. It serves only the strained sales that follow it."""
-    if solution.breach is None:
-        return 1.0
     worth = solution.worth.unit
     is_strained = worth > tuning.URGENT_GAIN * domain.price_unit[:, None]
     from_here = np.cumsum((solution.plan.sales * is_strained)[:, ::-1], axis=1)[:, ::-1]
-    missing = solution.breach.cost / np.maximum(worth.max(axis=1, keepdims=True), tuning.TINY)
+    missing = breach.cost / np.maximum(worth.max(axis=1, keepdims=True), tuning.TINY)
     share = (from_here + tuning.TINY) / (np.minimum(missing, from_here[:, :1]) + tuning.TINY)
     return np.clip(domain.terms.at_start(share), tuning.LEAST_SHARE_IN_TIME, 1.0)

@@ -12,7 +12,7 @@ from coplan.solver.parts import families
 from coplan.solver.program.program import Program
 from coplan.solver.solution import Draft
 from coplan.solver.tied.cross import to_partners
-from coplan.solver.tied.paths import allowed_path, moves, run_numbers
+from coplan.solver.tied.paths import allowed_path, moves, run_numbers, run_starts
 from coplan.solver.tied.prices import add_prices, shift_of
 
 
@@ -27,11 +27,9 @@ class TiedPrices:
         self.drafted = drafted = np.where(self.is_tied, allowed_path(ties, draft.price), 1.0)
 
         is_charged = data.price_change_cost[:, None] > 0
-        moved = moves(ties, drafted)
-        starts = np.where(is_charged, moved, ties.opens)
-        starts[:, 0] = True
+        self._starts = starts = run_starts(ties, drafted)
         lowest = np.maximum(domain.low, self._saturating_price())
-        keeps_today = is_charged & (np.cumsum(moved, axis=1) == 0)
+        keeps_today = is_charged & (np.cumsum(moves(ties, drafted), axis=1) == 0)
         is_held = ((ties.points.has_points & (not draft.between_points)) | is_in_slow_family(domain))[:, None]
         stays = is_held | keeps_today | (drafted < lowest)
         low, high = self._beside_given(np.where(stays, drafted, lowest), np.where(stays, drafted, domain.high), starts)
@@ -39,7 +37,6 @@ class TiedPrices:
         period = np.arange(data.shape[1])
         age = period - np.maximum.accumulate(period * starts, axis=1)
         copies = is_crowded & (age % tuning.PERIODS_PER_COPY == 0)
-        self._starts = starts
         self.prices = add_prices(program, domain, starts, low, high, copies)
         self.price = self.prices.price
 

@@ -39,6 +39,14 @@ def moves(ties: Ties, price: Floats, share: Floats | float = SAME_PRICE) -> Bool
     return ~(np.abs(price - before) <= share * price)
 
 
+def run_starts(ties: Ties, price: Floats) -> Bools:
+    """Where a price can be set anew without paying for another change."""
+    is_charged = ties.data.price_change_cost[:, None] > 0
+    starts = np.where(is_charged, moves(ties, price), ties.opens)
+    starts[:, 0] = True
+    return starts
+
+
 def _nearest_path(ties: Ties, wish: Floats) -> Floats:
     """Period by period. Any price within the reach leaves a way on."""
     data, points = ties.data, ties.points
